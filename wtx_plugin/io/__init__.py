@@ -1,0 +1,1 @@
+"""Readers: files and in-memory data in, named columns out."""

@@ -1,0 +1,40 @@
+"""Turn a file that arrives row by row into columns, without holding a large one in memory."""
+
+import weakref
+from tempfile import SpooledTemporaryFile
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+CHUNK_BYTES = 16 << 20
+"""How much of a large file is parsed at a time."""
+
+_MEMORY_BYTES = 64 << 20
+
+
+class ColumnStore:
+    """Blocks of rows in, whole columns out. Beyond 64 MB the data goes to a temporary file."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._dtype = np.dtype(dtype)
+        self._file = SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115 - closed with the store
+        self._blocks: list[tuple[int, int]] = []
+        self.rows = 0
+        weakref.finalize(self, self._file.close)
+
+    def append(self, block: NDArray[Any]) -> None:
+        """Add `block`, which has one row per time step."""
+        self._blocks.append((self._file.tell(), len(block)))
+        self._file.write(np.ascontiguousarray(block.T, self._dtype).tobytes())
+        self.rows += len(block)
+
+    def column(self, index: int) -> NDArray[Any]:
+        """Column `index` of all blocks."""
+        values = np.empty(self.rows, self._dtype)
+        row = 0
+        for start, rows in self._blocks:
+            self._file.seek(start + index * rows * self._dtype.itemsize)
+            values[row : row + rows] = np.frombuffer(self._file.read(rows * values.itemsize), self._dtype)
+            row += rows
+        return values

@@ -1,0 +1,200 @@
+"""Tables with one record a row, in CSV or xlsx, as people and spreadsheets save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wtx_plugin.arrays import Array, Indices
+from wtx_plugin.errors import ReadError, did_you_mean
+from wtx_plugin.io import encoding, names, units
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PEEK_BYTES = 1 << 20
+_PEEK_ROWS = 200
+_NUMBER = re.compile(r"[+-]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, and the line of the file that each record stands on."""
+
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    lines: Indices
+    cells: pd.DataFrame
+    decimal: str
+
+    def find(self, name: str) -> int | None:
+        """The position of a column, whatever its letter case or alias."""
+        wanted = names.key(units.split_label(name)[0])
+        found = [i for i, own in enumerate(self.names) if names.key(own) == wanted]
+        if any(not self.cells.iloc[:, i].equals(self.cells.iloc[:, found[0]]) for i in found[1:]):
+            raise ReadError(f"{len(found)} different columns are named {name!r}")
+        return found[0] if found else None
+
+    def column(self, name: str) -> tuple[Array, str, dict[int, str]]:
+        """A column's values and unit, and what is wrong with each record that has no finite number."""
+        import pandas as pd
+
+        place = self.find(name)
+        if place is None:
+            raise ReadError(f"it has no column {name!r}.{did_you_mean(name, self.names)}")
+        cells = self.cells.iloc[:, place]
+        text = cells
+        if cells.dtype.kind not in "fiu":
+            text = cells.astype(str).str.strip().str.replace("\u2212", "-")
+            if self.decimal == ",":
+                text = text.str.translate(str.maketrans(",.", ".,"))
+        values = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        faults = {}
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
+            cell = cells.iloc[row]
+            what = "is empty" if pd.isna(cell) else f"holds {str(cell)[:40]!r}, not a finite number"
+            faults[row] = f"line {self.lines[row]}: {self.names[place]} {what}"
+        return values, self.units[place], faults
+
+
+def read_table(path: Path, decimal: str | None = None) -> Table:
+    """Read a table, finding its encoding, separator, decimal mark and header row."""
+    try:
+        if path.suffix.casefold() in (".xlsx", ".xlsm"):
+            return _read_workbook(path, decimal)
+        return _read_csv(path, decimal)
+    except OSError as error:
+        raise ReadError(f"it cannot be read: {error.strerror}") from error
+
+
+def _read_workbook(path: Path, decimal: str | None) -> Table:
+    import pandas as pd
+
+    try:
+        sheet = pd.read_excel(path, header=None, dtype=object, engine="openpyxl")
+    except OSError:
+        raise
+    except Exception as error:  # openpyxl lets zip, XML and key errors through
+        raise ReadError(f"it is not a readable workbook: {error}") from error
+    rows = [["" if pd.isna(cell) else str(cell) for cell in row] for row in sheet.head(_PEEK_ROWS).to_numpy()]
+    labels, start = _header(rows)
+    return _table(labels, sheet.iloc[start:], start, decimal or ".")
+
+
+def _read_csv(path: Path, decimal: str | None) -> Table:
+    import pandas as pd
+
+    with open(path, "rb") as file:
+        start_of_file = file.read(_PEEK_BYTES)
+    code = encoding.detect(start_of_file)
+    lines = encoding.decode(start_of_file).split("\n")
+    lines = lines[: -1 if len(start_of_file) == _PEEK_BYTES else None][:_PEEK_ROWS]
+    try:
+        separator = _separator(lines)
+        rows = [_split(line, separator) for line in lines]
+        labels, start = _header(rows)
+        decimal = decimal or _decimal_mark(rows[start:], separator)
+        # One spare column shows rows that have too many cells.
+        width = max(len(labels), *map(len, rows[start:])) + 1
+        with open(path, encoding=code, errors="replace") as text, warnings.catch_warnings(action="ignore"):
+            for _ in range(start):
+                text.readline()
+            cells = pd.read_csv(
+                _NoNul(text),
+                sep=r"\s+" if separator == " " else separator,
+                names=range(width),
+                index_col=False,
+                decimal=decimal,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                keep_default_na=False,
+                na_values=["", "\x1a"],
+                float_precision="round_trip",
+            )
+    except (csv.Error, ValueError) as error:
+        raise ReadError(f"it is not a readable table: {str(error).strip()}") from error
+    return _table(labels, cells, start, decimal)
+
+
+class _NoNul(io.TextIOBase):
+    """Refuses NUL characters, at which pandas would silently end a cell."""
+
+    def __init__(self, text: io.TextIOBase) -> None:
+        self._text = text
+
+    def read(self, size: int | None = -1) -> str:
+        chunk = self._text.read(size)
+        if "\0" in chunk:
+            raise ReadError("it holds NUL bytes: it is damaged, or not a text file")
+        return chunk
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return line.split()
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+
+
+def _separator(lines: list[str]) -> str:
+    """The first mark that splits most lines. Commas come late because they can be decimal marks."""
+    filled = [line for line in lines if line.strip()]
+    for mark in "\t;|, ":
+        if sum(len(_split(line, mark)) > 1 for line in filled) > len(filled) / 2:
+            return mark
+    return ","
+
+
+def _is_number(cell: str) -> bool:
+    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell))
+
+
+def _header(rows: list[list[str]]) -> tuple[list[tuple[str, str]], int]:
+    """Names and units from the row (or two) above the first record, and the index of that record."""
+    counts = [sum(map(bool, row)) for row in rows]
+    numeric = [i for i, row in enumerate(rows) if any(map(_is_number, row))]
+    if not numeric:
+        raise ReadError("it has no rows of numbers under a row of column names")
+    usual = Counter(counts[i] for i in numeric).most_common(1)[0][0]
+    first = next(i for i in numeric if counts[i] == usual)
+    above = [i for i in range(first) if i not in numeric and counts[i] > usual / 2]
+    if not above:
+        raise ReadError(f"it has no row of column names above line {first + 1}")
+    last = rows[above[-1]]
+    is_units = all(not c or c[0] in "([" or c in "-s" or units.kind(units.tidy(c)) for c in last)
+    if is_units and len(above) > 1:
+        padded = [*last, *[""] * len(rows[above[-2]])]
+        return [(name, units.tidy(padded[i])) for i, name in enumerate(rows[above[-2]])], above[-1] + 1
+    return [units.split_label(cell) for cell in last], above[-1] + 1
+
+
+def _decimal_mark(rows: list[list[str]], separator: str) -> str:
+    marked = [cell for row in rows for cell in row if _is_number(cell) and ("," in cell or "." in cell)]
+    telling = [cell for cell in marked if not _GROUPED.fullmatch(cell)]
+    if telling:
+        return Counter(max(".,", key=cell.rfind) for cell in telling).most_common(1)[0][0]
+    if marked and (separator == ";" or any("," in cell for cell in marked)):
+        raise ReadError(
+            f'{marked[0]!r} could be a decimal number or hold thousands: set decimal = "," or decimal = "."'
+        )
+    return "."
+
+
+def _table(labels: list[tuple[str, str]], cells: pd.DataFrame, start: int, decimal: str) -> Table:
+    while labels and not labels[-1][0]:
+        labels.pop()
+    filled: Any = cells.notna().to_numpy()
+    if filled[:, len(labels) :].any():
+        row = int(filled[:, len(labels) :].any(axis=1).argmax())
+        raise ReadError(f"line {start + row + 1} has more cells than the {len(labels)} column names")
+    keep = np.flatnonzero(filled.any(axis=1))
+    named, unit_names = zip(*labels, strict=True)
+    return Table(named, unit_names, keep + start + 1, cells.iloc[keep, : len(labels)], decimal)

@@ -1,0 +1,44 @@
+"""Find openfast_toolbox, pyFAST, welib or weio at run time. None of them is a dependency."""
+
+import importlib.util
+from pathlib import Path
+from types import ModuleType
+
+from wtx_plugin.errors import ConfigError
+
+INSTALL = (
+    'pip install "welib==4.2.0" PyYAML, or pip install "git+https://github.com/OpenFAST/openfast_toolbox" '
+    "(pyfast on PyPI is an unrelated package)"
+)
+POSTPRO = {"openfast_toolbox": "postpro", "pyFAST": "postpro", "welib": "fast.postpro"}
+FATIGUE = dict.fromkeys(POSTPRO, "tools.fatigue")
+READERS = {"openfast_toolbox": "io", "weio": "", "welib": "weio", "pyFAST": "input_output"}
+
+
+def installed(modules: dict[str, str]) -> list[str]:
+    """The full names of those `modules`, given by package, that exist. Nothing is imported."""
+    found = []
+    for package, module in modules.items():
+        spec = importlib.util.find_spec(package)
+        for folder in (spec.submodule_search_locations if spec else None) or []:
+            path = Path(folder, *module.split("."))
+            if path.is_dir() or path.with_suffix(".py").is_file():
+                found.append(f"{package}.{module}".rstrip("."))
+                break
+    return found
+
+
+def first_installed(modules: dict[str, str], purpose: str) -> str:
+    """The name of the first that exists, or a `ConfigError` with the install command."""
+    found = installed(modules)
+    if not found:
+        raise ConfigError(f"{purpose} needs {' or '.join(modules)}. Install one: {INSTALL}")
+    return found[0]
+
+
+def load(name: str) -> ModuleType:
+    """Import a toolkit's module."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise ConfigError(f"{name} cannot be imported: {error}. Install it with: {INSTALL}") from error
