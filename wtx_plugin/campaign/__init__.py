@@ -1,0 +1,1 @@
+"""From the config to runs: files, channels, wind speeds and bins."""

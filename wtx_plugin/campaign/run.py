@@ -1,0 +1,143 @@
+"""One time series, as steps and preparation hooks see it."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.campaign.catalog import Catalog, invalid_reason
+from wtx_plugin.errors import ReadError, did_you_mean
+from wtx_plugin.io import names, units
+from wtx_plugin.io.source import Source
+
+_KEEP_BYTES = 96 << 20
+"""Decoded channels are kept up to this size; a larger run decodes them again when asked."""
+
+_LARGEST = 1e60
+
+
+@lru_cache(maxsize=16)
+def _layout(offered: tuple[str, ...], wanted: tuple[str, ...]) -> tuple[dict[str, list[int]], list[int]]:
+    """The columns of each wanted channel, and all of them. A channel's own name beats its aliases."""
+    by_key: dict[str, list[int]] = {}
+    for index, name in enumerate(offered):
+        by_key.setdefault(names.key(name), []).append(index)
+    columns = {}
+    for name in wanted:
+        found = by_key.get(names.key(name), [])
+        columns[names.key(name)] = [i for i in found if offered[i].casefold() == name.casefold()] or found
+    return columns, sorted({index for found in columns.values() for index in found})
+
+
+class Run:
+    """A run's `time` and channels. `run["RootMyb1"]` is a read-only array of finite numbers.
+
+    Channels are decoded on first use, in the campaign's units. One that is missing or flawed raises
+    `ReadError`, which makes the file a bad file; `"Azimuth" in run` asks without raising.
+    """
+
+    def __init__(self, name: str, dlc: str, source: Source, catalog: Catalog, sources: tuple[str, ...]) -> None:
+        self.name, self.dlc = name, dlc
+        self._source, self._catalog = source, catalog
+        self._columns, indices = _layout(source.names, sources)
+        self._samples = source.read(indices)
+        self._start = 0
+        self._replaced: dict[str, Array] = {}
+        self._kept: dict[str, Array] = {}
+        self._extremes: dict[str, tuple[int, int]] = {}
+        self.time = self._samples.time
+        self.warnings = list(self._samples.warnings)
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first row to the last."""
+        return float(self.time[-1] - self.time[0])
+
+    def unit(self, name: str) -> str:
+        """The unit of `run[name]`."""
+        return self._catalog.unit(name)
+
+    def __getitem__(self, name: str) -> Array:
+        if name in self._kept:
+            return self._kept[name]
+        try:
+            values = self._decode(name)
+            if name not in self._extremes:
+                self._extremes[name] = self._checked_extremes(values)
+        except ReadError as error:
+            raise ReadError(f"channel {name}: {error}") from None
+        values.flags.writeable = False
+        if (len(self._kept) + 1) * values.nbytes <= _KEEP_BYTES:
+            self._kept[name] = values
+        return values
+
+    def __contains__(self, name: str) -> bool:
+        if not (self._columns.get(names.key(name)) or self._catalog.derived(name)):
+            return False
+        try:
+            self.extreme_rows(name)
+        except ReadError:
+            return False
+        return True
+
+    def extreme_rows(self, name: str) -> tuple[int, int]:
+        """The first rows at which a channel is largest and smallest."""
+        if name not in self._extremes:
+            self[name]
+        return self._extremes[name]
+
+    def skip(self, seconds: float) -> None:
+        """Drop the first `seconds`. For preparation hooks."""
+        rows = int(np.searchsorted(self.time, self.time[0] + seconds - 1e-6))
+        if rows > len(self.time) - 2:
+            raise ReadError(f"it lasts {self.duration:g} s, so skip = {seconds:g} leaves nothing of it")
+        self._start += rows
+        self.time = self.time[rows:]
+        self._replaced = {key: values[rows:] for key, values in self._replaced.items()}
+        self._kept, self._extremes = {}, {}
+
+    def replace(self, name: str, values: Array) -> None:
+        """Give a channel new values, which derived channels follow. For preparation hooks."""
+        if np.shape(values) != self.time.shape:
+            raise ValueError(f"{name} needs {len(self.time)} values, not {np.shape(values)}")
+        self._replaced[names.key(name)] = np.array(values, float)
+        self._kept, self._extremes = {}, {}
+
+    def _decode(self, name: str) -> Array:
+        key = names.key(name)
+        if key in self._replaced:
+            return self._replaced[key]
+        if recipe := self._catalog.derived(name):
+            wanted = recipe.input_units or [self.unit(source) for source in recipe.inputs]
+            inputs = [
+                self[source] * units.factor(self.unit(source), unit)
+                for source, unit in zip(recipe.inputs, wanted, strict=True)
+            ]
+            with np.errstate(all="ignore"):
+                return np.array(np.broadcast_to(recipe.function(*inputs), self.time.shape), float)
+        if key not in self._columns:
+            raise KeyError(f"no step asked for channel {name!r} in channels(), so it was not read")
+        columns = [i for i in self._columns[key] if self._source.units[i] != units.INVALID]
+        if not columns:
+            missing = f"the file does not have it.{did_you_mean(name, self._source.names)}".rstrip(".")
+            raise ReadError(invalid_reason(name) if self._columns[key] else missing)
+        values = self._column(columns[0], name)
+        if any(not np.array_equal(values, self._column(i, name), equal_nan=True) for i in columns[1:]):
+            places = " and ".join(str(i + 2) for i in columns)
+            raise ReadError(f"it is ambiguous: columns {places} have this name and different values")
+        return values
+
+    def _column(self, index: int, name: str) -> Array:
+        factor = units.factor(self._source.units[index], self.unit(name))
+        values = self._samples.column(index)[self._start :]
+        return values if factor == 1 else values * factor
+
+    def _checked_extremes(self, values: Array) -> tuple[int, int]:
+        high, low = int(values.argmax()), int(values.argmin())
+        if not -_LARGEST < values[low] <= values[high] < _LARGEST:
+            row = int(np.argmin(np.abs(values) < _LARGEST))
+            shown = f"{values[row]:g}".replace("nan", "NaN").replace("inf", "Infinity")
+            raise ReadError(f"it is {shown} at t = {self.time[row]:g} s")
+        return high, low

@@ -1,0 +1,1 @@
+"""Numerics. Arrays in, frozen dataclasses out; nothing here knows of files, config or plotting."""

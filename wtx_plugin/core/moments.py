@@ -1,0 +1,40 @@
+"""Moments and mean-crossing rate of a time series."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wtx_plugin.arrays import Array
+
+
+class Moments(NamedTuple):
+    """Population moments (kurtosis 3 for a Gaussian), and up-crossings of the mean per second."""
+
+    mean: float
+    std: float
+    skewness: float
+    kurtosis: float
+    crossing_rate: float
+
+
+def moments(values: Array, duration: float) -> Moments:
+    """The moments of `values`. Skewness and kurtosis of a constant are NaN: they are not defined."""
+    count = len(values)
+    # Measured from a sample, a constant channel has exactly no spread.
+    centred = values - values[0]
+    shift = float(np.add.reduce(centred)) / count
+    centred -= shift
+    squared = centred * centred
+    variance = float(np.add.reduce(squared)) / count
+    mean = float(values[0]) + shift
+    if not 0 < variance * variance < math.inf:
+        return Moments(mean, math.sqrt(variance), math.nan, math.nan, 0.0)
+    above = centred > 0
+    return Moments(
+        mean,
+        math.sqrt(variance),
+        float(np.einsum("i,i", squared, centred)) / count / variance**1.5,
+        float(np.einsum("i,i", squared, squared)) / count / variance**2,
+        np.count_nonzero(above[1:] > above[:-1]) / duration,
+    )
