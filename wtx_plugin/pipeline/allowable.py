@@ -1,0 +1,44 @@
+"""Design loads against the config's `[allowable]` table."""
+
+import math
+
+from wtx_plugin.campaign.catalog import Catalog
+from wtx_plugin.config import Allowable, Config
+from wtx_plugin.errors import ConfigError
+from wtx_plugin.io import names
+from wtx_plugin.results import Results
+
+
+def allowable_loads(config: Config, catalog: Catalog) -> dict[str, Allowable]:
+    """The limits, by each channel's name in the outputs."""
+    try:
+        return {name: limit for given, limit in config.allowable.items() for name in catalog.select([given])}
+    except ConfigError as error:
+        raise ConfigError(f"allowable: {error}") from None
+
+
+def breaches(limits: dict[str, Allowable], results: Results) -> list[str]:
+    """A sentence for each limit that is exceeded, or that no design load exists to check."""
+    found = []
+    loads = results.design_loads.to_dict("records") if limits else []
+    for channel, limit in limits.items():
+        for side, sign, bound in (("max", 1, limit.max), ("min", -1, limit.min)):
+            if bound is None:
+                continue
+            rows = [
+                row
+                for row in loads
+                if names.key(row["channel"]) == names.key(channel)
+                and row["side"] == side
+                and math.isfinite(row["design"])
+            ]
+            if not rows:
+                found.append(f"{channel} {side}: no step gave a design load to check against {bound:g}")
+                continue
+            worst = max(rows, key=lambda row: sign * row["design"])
+            if sign * worst["design"] > sign * bound:
+                found.append(
+                    f"{channel} {side}: the design load {worst['design']:.6g} {worst['unit']} "
+                    f"({worst['basis']}) exceeds the allowable {bound:g}"
+                )
+    return found

@@ -1,0 +1,123 @@
+"""Per-run records kept between runs. Whatever goes wrong here costs only time."""
+
+import hashlib
+import os
+import re
+import sqlite3
+import time
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from wtx_plugin.campaign.files import Input, identity
+
+KEEP = 8
+"""Databases, one per combination of settings, that stay in the folder; the least recently used go."""
+
+_OURS = re.compile(r"wtx-[0-9a-f]{32}\.sqlite")
+_BATCH_BYTES = 32 << 20
+
+
+def digest(*parts: object) -> str:
+    """A name for everything that some records depend on."""
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+class Cache:
+    """The records for one `digest` of the settings, by input. With no folder it holds nothing."""
+
+    def __init__(self, folder: Path | None, settings: str) -> None:
+        self._settings = settings
+        self._path = folder / f"wtx-{settings}.sqlite" if folder else None
+        self._database: sqlite3.Connection | None = None
+        self._waiting: list[tuple[bytes, int, bytes]] = []
+        self._waiting_bytes = 0
+        self._started = time.time_ns()
+        if self._path and os.path.isfile(self._path):
+            self._connect()
+
+    def get(self, item: Input) -> bytes | None:
+        """The record of an input that has not changed since it was stored."""
+        if self._database is None or item.path is None:
+            return None
+        try:
+            query = "SELECT checksum, data FROM records WHERE input = ?"
+            row = self._database.execute(query, (self._key(item),)).fetchone()
+        except (sqlite3.Error, UnicodeError, MemoryError) as error:
+            self._give_up(error)
+            return None
+        return row[1] if row and isinstance(row[1], bytes) and row[0] == self._checksum(item, row[1]) else None
+
+    def put(self, item: Input, data: bytes) -> None:
+        """Keep a record, unless its file has changed or is too new for a change to show."""
+        if self._path is None or item.path is None:
+            return
+        with suppress(OSError):
+            status = item.path.stat()
+            tick = 2 * 10**9 if status.st_ctime_ns % 10**9 == 0 else 10**7
+            if identity(status) == item.identity and abs(self._started - status.st_ctime_ns) > tick:
+                self._waiting.append((self._key(item), self._checksum(item, data), data))
+                self._waiting_bytes += len(data)
+        if self._waiting_bytes > _BATCH_BYTES:
+            self._flush()
+
+    def close(self) -> None:
+        """Store what is waiting, and drop the oldest databases."""
+        self._flush()
+        if self._database is None or self._path is None:
+            return
+        self._database.close()
+        self._database = None
+        with suppress(OSError):
+            os.utime(self._path)
+            ours = [path for path in self._path.parent.iterdir() if _OURS.fullmatch(path.name)]
+            for path in sorted(ours, key=os.path.getmtime)[:-KEEP]:
+                path.unlink()
+
+    def _key(self, item: Input) -> bytes:
+        return ascii((item.case, item.name)).encode()
+
+    def _checksum(self, item: Input, data: bytes) -> int:
+        stamp = hashlib.sha256(f"{self._settings}{item.identity}{zlib.crc32(data)}".encode() + self._key(item))
+        return int.from_bytes(stamp.digest()[:7])
+
+    def _flush(self) -> None:
+        waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0
+        if waiting and self._database is None:
+            self._connect()
+        if waiting and self._database is not None:
+            try:
+                with self._database:
+                    self._database.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", waiting)
+            except (sqlite3.Error, UnicodeError) as error:
+                self._give_up(error)
+
+    def _connect(self) -> None:
+        if self._path is None:
+            return
+        try:
+            if not self._path.parent.exists():
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                (self._path.parent / ".gitignore").write_text("*\n")
+            self._database = sqlite3.connect(self._path, timeout=2)
+            self._database.executescript(
+                "PRAGMA page_size = 16384; PRAGMA synchronous = OFF; PRAGMA trusted_schema = OFF;"
+                "CREATE TABLE IF NOT EXISTS records (input BLOB PRIMARY KEY, checksum INTEGER, data BLOB)"
+            )
+        except (sqlite3.Error, OSError, UnicodeError) as error:
+            self._give_up(error)
+
+    def _give_up(self, error: Exception) -> None:
+        """Stop using a database that is busy or read-only; remove a damaged one, to start afresh."""
+        if self._database is not None:
+            self._database.close()
+        self._database = None
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+        try:
+            if self._path and damaged and not isinstance(error, OSError):
+                self._path.unlink()
+                return
+        except OSError:
+            pass
+        self._path = None

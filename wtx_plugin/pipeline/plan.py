@@ -1,0 +1,159 @@
+"""The steps, built and ready, and the work that they do on one run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.campaign.catalog import Catalog, Header
+from wtx_plugin.campaign.files import Input
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.campaign.survey import survey
+from wtx_plugin.errors import ConfigError, PluginError, ReadError
+from wtx_plugin.io import names
+from wtx_plugin.io.source import Source
+from wtx_plugin.pipeline import records
+from wtx_plugin.pipeline.loading import PluginSpec
+from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
+from wtx_plugin.pipeline.settings import Settings, read_settings
+from wtx_plugin.step import Setup, Step
+
+STEP_PREFIX = "step:"
+
+
+def open_source(path: Path, registry: Registry) -> Source:
+    """Open a file with the first reader that accepts it."""
+    for name, reader in registry.readers.items():
+        with registry.blame(registry.owners["reader", name], f"in reader {name!r} on {path.name}"):
+            if reader.accepts(path):
+                try:
+                    return reader.open(path)
+                except OSError as error:
+                    raise ReadError(f"it cannot be read: {error.strerror or error}") from error
+    raise ReadError(f"no reader accepts it; the readers are {', '.join(registry.readers)}")
+
+
+def open_input(item: Input, registry: Registry) -> Source:
+    """Open a run, in memory or on disk."""
+    return item.open() if item.open else open_source(item.path or Path(item.name), registry)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a worker needs to build the same plan as the main process."""
+
+    token: str
+    raw: Mapping[str, Any]
+    specs: Sequence[PluginSpec]
+    objects: Sequence[object]
+    headers: Mapping[str, Header]
+
+    def build(self) -> Plan:
+        registry = Registry(self.specs, self.objects)
+        return Plan(read_settings(self.raw, registry), registry, self.headers)
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What the steps want of one DLC's runs."""
+
+    steps: list[Step[Any]]
+    channels: list[str]
+    sources: tuple[str, ...]
+
+
+class Plan:
+    """The catalog and the steps of one pipeline."""
+
+    def __init__(self, settings: Settings, registry: Registry, headers: Mapping[str, Header]) -> None:
+        self.config, self.registry = settings.config, registry
+        self.catalog = Catalog(headers)
+        for plugin, channel in registry.offers("wtx_register_channels", config=self.config, catalog=self.catalog):
+            try:
+                self.catalog.add(channel)
+            except ConfigError as error:
+                raise (error if plugin == BUILT_IN else PluginError(f"plugin {plugin}: {error}")) from None
+        self.catalog.prefer(self.config.channels)
+        try:
+            self.channels = self.catalog.select(self.config.channels) if headers else []
+        except ConfigError as error:
+            raise ConfigError(f"channels: {error}") from None
+        self.steps: dict[str, Step[Any]] = {}
+        for name, options in settings.options.items():
+            setup = Setup(self.config, self.catalog, self.channels, dict(self.steps), registry)
+            try:
+                with registry.blame(self.owner(name), f"while step {name!r} was set up"):
+                    self.steps[name] = registry.steps[name](options, setup)
+            except ConfigError as error:
+                raise ConfigError(f"{name}: {error}") from None
+        self.needs = {dlc: self._needs(dlc) for dlc in headers}
+
+    def owner(self, step: str) -> str:
+        """The plugin that a step comes from."""
+        return self.registry.owners["step", step]
+
+    def _needs(self, dlc: str) -> Needs:
+        steps, required, optional = [], list[str](), list(names.WIND)
+        for name, step in self.steps.items():
+            try:
+                with self.registry.blame(self.owner(name), f"while step {name!r} named its channels"):
+                    if step.reads(dlc):
+                        steps.append(step)
+                        required += map(self.catalog.require, step.channels(dlc))
+                        optional += step.optional_channels(dlc)
+            except ConfigError as error:
+                raise ConfigError(f"{name}: {error}") from None
+        for case in self.config.case:
+            if case.dlc == dlc and case.wind_channel and not case.maxima:
+                optional.append(self.catalog.require(case.wind_channel))
+        return Needs(steps, list(dict.fromkeys(required)), tuple(self.catalog.sources([*required, *optional])))
+
+    def fingerprint(self) -> list[object]:
+        """All settings that a run's record depends on. The site is not among them, nor which files match."""
+        cases = [case.model_dump(exclude={"files", "load_factor", "rule"}) for case in self.config.case]
+        parts: list[object] = [cases, self.config.derived]
+        for dlc, needs in self.needs.items():
+            channels = [(name, self.catalog.unit(name)) for name in (*needs.channels, *needs.sources)]
+            parts.append((dlc, channels))
+            for step in needs.steps:
+                with self.registry.blame(self.owner(step.name), f"in the cache key of step {step.name!r}"):
+                    if type(step).reduce is not Step.reduce:
+                        parts.append((step.name, list(step.channels(dlc)), step.cache_key()))
+        return parts
+
+    def reduce(self, item: Input) -> bytes | str:
+        """The survey and every step's record of one run; or, as text, why it is a bad file."""
+        try:
+            if item.path is None:
+                return self._reduce(item, open_input(item, self.registry))
+            before = os.stat(item.path)
+            with open_source(item.path, self.registry) as source:
+                data = self._reduce(item, source)
+            after = os.stat(item.path)
+        except ReadError as error:
+            return str(error)
+        except OSError as error:
+            return f"it cannot be read: {error.strerror or error}"
+        if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+            return "it changed while it was read: it is still being written"
+        return data
+
+    def _reduce(self, item: Input, source: Source) -> bytes:
+        case = self.config.case[item.case]
+        needs = self.needs[case.dlc]
+        with self.registry.blame(BUILT_IN, f"while {item.name} was read and prepared"):
+            run = Run(item.name, case.dlc, source, self.catalog, needs.sources)
+            full_duration = run.duration
+            self.registry.call("wtx_prepare_run", run=run, case=case)
+            wind = self.catalog.require(case.wind_channel) if case.wind_channel else None
+            found = vars(survey(run, needs.channels, wind, full_duration)).copy()
+        for step in needs.steps:
+            if type(step).reduce is not Step.reduce:
+                with self.registry.blame(self.owner(step.name), f"in step {step.name!r} on {item.name}"):
+                    found[STEP_PREFIX + step.name] = np.frombuffer(records.encode(step.reduce(run)), np.uint8)
+        return records.encode(found)

@@ -1,0 +1,82 @@
+"""The config, validated against the plugins that it names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from wtx_plugin.config import Config
+from wtx_plugin.errors import ConfigError, PluginError, did_you_mean, pick
+from wtx_plugin.options import Options, validate
+from wtx_plugin.pipeline.plugins import Registry
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The top level, and the options of each step to run, in running order."""
+
+    config: Config
+    options: dict[str, Options]
+
+    def resolved(self) -> dict[str, Any]:
+        """The config with all defaults filled in, as plain data."""
+        tables = {name: options.model_dump(mode="json", by_alias=True) for name, options in self.options.items()}
+        return self.config.model_dump(mode="json", by_alias=True) | {"steps": list(self.options)} | tables
+
+
+def listed_plugins(raw: Mapping[str, Any]) -> list[str]:
+    """The `plugins` key alone, which is needed before the rest can be checked."""
+    return validate(Config, {key: raw[key] for key in raw if str(key).casefold() == "plugins"}).plugins
+
+
+def read_settings(raw: Mapping[str, Any], registry: Registry) -> Settings:
+    """Validate every table, also those of steps that do not run, and report all faults together."""
+    known = [*Config.model_fields, *registry.steps]
+    faults = [f"unknown key {k!r}.{did_you_mean(str(k), known)}" for k in raw if str(k).casefold() not in known]
+    given = {str(key).casefold(): value for key, value in raw.items()}
+    if len(given) < len(raw):
+        faults.append("a key is given twice, in different letter case")
+    options = {}
+    for name in [name for name in registry.steps if name in given]:
+        try:
+            options[name] = validate(registry.steps[name].options_model, given[name], name)
+        except ConfigError as error:
+            faults.append(str(error))
+    try:
+        config = validate(Config, {key: given[key] for key in given if key in Config.model_fields})
+        order = _running_order(config.steps, registry)
+        for writer in config.writers or []:
+            pick(registry.writers, writer, "writer")
+    except ConfigError as error:
+        faults.append(str(error))
+    if faults:
+        raise ConfigError("\n".join(faults))
+    for name in order:
+        if name not in options:
+            options[name] = validate(registry.steps[name].options_model, {}, name)
+    cases = [case if case.skip is not None else case.model_copy(update={"skip": config.skip}) for case in config.case]
+    return Settings(config.model_copy(update={"case": cases}), {name: options[name] for name in order})
+
+
+def _running_order(listed: list[str], registry: Registry) -> list[str]:
+    wanted: list[str] = []
+    queue = list(listed)
+    while queue:
+        step = pick(registry.steps, queue.pop(0), "step")
+        if step.name not in wanted:
+            wanted.append(step.name)
+            queue += step.requires
+    before = {
+        name: [other for other in (*registry.steps[name].after, *registry.steps[name].requires) if other in wanted]
+        for name in wanted
+    }
+    try:
+        TopologicalSorter(before).prepare()
+    except CycleError as error:
+        raise PluginError(f"the steps {', '.join(error.args[1])} wait for each other") from None
+    order: list[str] = []
+    while len(order) < len(wanted):
+        order.append(next(n for n in wanted if n not in order and set(before[n]) <= set(order)))
+    return order

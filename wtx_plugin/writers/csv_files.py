@@ -1,0 +1,52 @@
+"""One CSV file per table, at full precision."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wtx_plugin.results import Results
+from wtx_plugin.writers.text import guard, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BLOCK_ROWS = 20_000
+
+
+def write_csv_files(results: Results, folder: Path) -> None:
+    """UTF-8, commas, decimal points. Rows are joined here because `to_csv` takes three times as long."""
+    for name, table in results.tables.items():
+        with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
+            file.write(",".join(_text(str(column)) for column in table.columns) + "\n")
+            for start in range(0, len(table), BLOCK_ROWS):
+                columns = [cells(column, _text) for _, column in table.iloc[start : start + BLOCK_ROWS].items()]
+                file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+
+
+def _text(text: str) -> str:
+    text = guard(printable(text))
+    return '"' + text.replace('"', '""') + '"' if re.search('[",;\t\n]', text) else text
+
+
+def cells(column: pd.Series, text: Callable[[str], str]) -> list[str]:
+    """A column as strings: numbers that read back exactly, text through `text`, and nothing where missing."""
+    import pandas as pd
+
+    if column.dtype.kind == "f":
+        values = column.to_numpy(float, na_value=np.nan)
+        found = list(map(repr, values.tolist()))
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            found[row] = ""
+        return found
+    codes, distinct = pd.factorize(column.map(_hashable) if column.dtype == object else column)
+    shown = [str(value) if isinstance(value, int | float | np.number) else text(str(value)) for value in distinct]
+    return list(np.array([*shown, ""], object)[codes].tolist())
+
+
+def _hashable(value: object) -> object:
+    return str(value) if isinstance(value, list | dict | set | np.ndarray) else value

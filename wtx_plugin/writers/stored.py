@@ -1,0 +1,120 @@
+"""`results.json`, and reading a results folder back."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wtx_plugin._version import __version__
+from wtx_plugin.errors import OutputError
+from wtx_plugin.notes import Note
+from wtx_plugin.results import Results, StepResult
+from wtx_plugin.writers.text import unguard
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MANIFEST = "results.json"
+FORMAT_VERSION = 1
+
+
+def write_manifest(results: Results, folder: Path, outputs: Sequence[str]) -> None:
+    """What the results came from, what was said of them, and the files that belong to them."""
+    content = {
+        "format_version": FORMAT_VERSION,
+        "product": "wtx-plugin",
+        "product_version": __version__,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "config": results.config,
+        "plugins": list(results.plugins),
+        "warnings": [asdict(note) for note in results.notes if note.level == "warning"],
+        "notes": [asdict(note) for note in results.notes if note.level != "warning"],
+        "allowable_exceeded": list(results.exceeded),
+        "left_out": [{"file": file, "reason": reason} for file, reason in results.left_out.items()],
+        "steps": {step: list(result.tables) for step, result in results.items()},
+        "text_columns": {
+            name: [str(column) for column, kind in table.dtypes.items() if kind.kind not in "fiub"]
+            for name, table in results.tables.items()
+        },
+        "outputs": list(outputs),
+        "inputs": [
+            {key: None if isinstance(value, float) and math.isnan(value) else value for key, value in item.items()}
+            for item in results.inputs
+        ],
+    }
+    (folder / MANIFEST).write_text(json.dumps(content, indent=1) + "\n", "utf-8")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """The content of a folder's `results.json`, or an `OutputError` if it is not ours."""
+    path = folder / MANIFEST
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise OutputError(f"{path} cannot be read: {error.strerror}. Is this a results folder?") from None
+    except (ValueError, RecursionError):
+        content = None
+    if not (
+        isinstance(content, dict)
+        and content.get("product") == "wtx-plugin"
+        and isinstance(content.get("outputs"), list)
+    ):
+        raise OutputError(f"{path} is damaged, or was not written by wtx")
+    return content
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """The tables, notes and settings of a results folder, or of its `results.json`. Figures are not read."""
+    folder = Path(folder).parent if Path(folder).is_file() else Path(folder)
+    content = read_manifest(folder)
+    if content.get("format_version") != FORMAT_VERSION:
+        raise OutputError(
+            f"{folder / MANIFEST} has format version {content.get('format_version')}, and this wtx reads "
+            f"{FORMAT_VERSION}: upgrade wtx-plugin"
+        )
+    try:
+
+        def table(name: str) -> pd.DataFrame:
+            return _read_table(folder / f"{Path(name).name}.csv", content["text_columns"][name])
+
+        return Results(
+            {
+                step: StepResult(table(step), {what: table(f"{step}_{what}") for what in further})
+                for step, further in content["steps"].items()
+            },
+            [Note(**note) for note in content["warnings"] + content["notes"]],
+            content["config"],
+            content["inputs"],
+            {item["file"]: item["reason"] for item in content["left_out"]},
+            content["plugins"],
+            content["allowable_exceeded"],
+        )
+    except OSError as error:
+        raise OutputError(f"{error.filename} cannot be read: {error.strerror}") from None
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise OutputError(f"the results in {folder} are damaged: {error!r}") from None
+
+
+def _read_table(path: Path, text_columns: list[str]) -> pd.DataFrame:
+    import pandas as pd
+
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False).rename(columns=unguard)
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    for name in table.columns:
+        cells = table[name]
+        if name in text_columns:
+            table[name] = cells.map(unguard)
+        elif len(cells) and cells.isin(["True", "False"]).all():
+            table[name] = cells == "True"
+        else:
+            whole = cells.str.fullmatch(r"-?\d+").all()
+            table[name] = cells.replace("", "nan").astype(int if whole else float)
+    return table
