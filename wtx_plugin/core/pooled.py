@@ -1,0 +1,276 @@
+"""The default estimator: Rice's formula, with the tail's shape shared between wind bins.
+
+`strata` measures each bin's slope in layers, `slope_surface` smooths those slopes over the campaign, and
+this module continues them to the return period. docs/default-method.md gives the reasons.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.core.crossings import Crossings, CrossingTable
+from wtx_plugin.core.distributions import normal_nodes
+from wtx_plugin.core.estimator import Draws, Estimator
+from wtx_plugin.core.extremes import Extremes
+from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, interpolate_rows, levels_on_grid
+from wtx_plugin.core.sample import Sample
+from wtx_plugin.core.slope_surface import Points, Surface
+from wtx_plugin.core.strata import Counts, Strata, count_crossings, count_maxima
+from wtx_plugin.errors import FitError
+
+_STEPS = np.array([0.25] * 4 + [0.35] * 6 + [0.6] * 4 + [1.5] * 2)
+"""Steps in the Gaussian level beyond the anchor."""
+_OVERDISPERSION = 1.2
+_NOISE_FLOOR = 0.03
+_STEEPEST_TREND = 0.35
+"""Beyond the data a rising slope goes on rising, at most this fast, and a falling one is held."""
+_TREND_MARGIN = 1.15
+"""Smoothing credits part of a rising trend to bends, which are not continued. This makes up for it."""
+_LEVEL_DOUBT = 0.06
+"""The deviation of the log slope that the interval adds for what the model leaves out."""
+_TREND_DOUBT, _BEND_DOUBT = 0.05, 0.5
+"""The interval allows for a change of trend beyond the data: this much, and this share of the bends seen."""
+_SHARED_SCATTER = 0.3
+"""The correlation between a run's halves above which runs are taken to differ in turbulence."""
+_MOST_BINS = 120
+
+
+@dataclass(frozen=True)
+class RiceTail:
+    """A load given as a table against the Gaussian level. `loads` has a row for each resample.
+
+    Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail. Each run's
+    swings about `mean` are scaled by a lognormal factor whose logarithm has the deviation `scatter`.
+    """
+
+    u: Array
+    loads: Array
+    crossings: float
+    bandwidth: float
+    mean: float
+    scatter: Array
+
+    def sf(self, x: ArrayLike) -> Array:
+        return np.asarray(self.rows(np.ravel(x))[0].reshape(np.shape(x)))
+
+    def rows(self, x: Array) -> Array:
+        """The probability of exceeding each of `x`, for each row."""
+        nodes, weights = normal_nodes(25, 6.0) if self.scatter.any() else (np.zeros(1), np.ones(1))
+        scaled = self.mean + (x - self.mean)[:, None] * np.exp(-self.scatter[:, None, None] * nodes)
+        scaled = np.broadcast_to(scaled, (len(self.loads), *scaled.shape[1:])).reshape(len(self.loads), -1)
+        u = interpolate_rows(scaled, self.loads, self.u)
+        events = self.crossings * np.exp(-u * u / 2) * -np.expm1(-self.bandwidth * np.maximum(u, 1) ** 2)
+        exceeded = np.where(scaled < self.loads[:, -1:], -np.expm1(-events), 0.0)
+        exceeded[scaled < self.loads[:, :1]] = 1.0
+        return np.asarray(exceeded.reshape(len(self.loads), len(x), -1) @ weights)
+
+
+@dataclass(frozen=True)
+class _Scatter:
+    """How much whole runs differ in scale, beyond what chance within a run explains."""
+
+    logs: list[Array]
+    """The log of each run's peak height, about its bin's mean."""
+    share: float
+    variance: float
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample]) -> "_Scatter":
+        logs, shares, variances, freedom = [], [], [], []
+        for sample in samples:
+            halves = CrossingTable.of(sample).heights if sample.extracts else np.zeros((len(sample), 2))
+            heights = halves.mean(axis=1)
+            varies = heights.min() > 0 and np.ptp(heights) > 0
+            logs.append(np.log(heights) - np.log(heights).mean() if varies else np.zeros(len(sample)))
+            if varies and len(sample) > 2:
+                covariance = np.cov(halves.T / heights.mean())
+                shares.append(covariance[0, 1] / covariance.mean())
+                variances.append(math.log(covariance.mean()) + 1 / (len(sample) - 1))
+                freedom.append(len(sample) - 1)
+        if not freedom:
+            return cls(logs, 0.0, 0.0)
+        share = float(np.average(shares, weights=freedom))
+        if share < max(_SHARED_SCATTER, 2.5 / math.sqrt(sum(freedom))):
+            return cls(logs, 0.0, 0.0)
+        return cls(logs, share, share * math.exp(np.average(variances, weights=freedom)))
+
+    def resampled(self, draws: Draws, count: int) -> Array:
+        """The deviation of the log scale in each resample."""
+        if not self.variance:
+            return np.zeros(1)
+        ratios = [
+            np.ones(count) if rows is None else (logs[rows] ** 2).mean(axis=1) / (logs**2).mean()
+            for logs, rows in zip(self.logs, draws, strict=True)
+            if logs.any()
+        ]
+        weights = [len(logs) for logs in self.logs if logs.any()]
+        return np.asarray(np.sqrt(self.variance * np.average(ratios, axis=0, weights=weights)))
+
+
+class _Model:
+    """The fitted surface, and each bin's path across it."""
+
+    def __init__(self, samples: Sequence[Sample], strata: Sequence[Strata], scatter: _Scatter) -> None:
+        self.samples, self.strata, self.scatter = samples, strata, scatter
+        self.wind = np.array([sample.wind_speed for sample in samples])
+        measured = [each.measure(each.counts.total[None]) for each in strata]
+        slopes, middles, self.observed = ([each[i][0] for each in measured] for i in range(3))
+        typical = np.array([np.average(s, weights=each.events) for s, each in zip(slopes, strata, strict=True)])
+        if not typical.min() > 0:
+            raise FitError("the largest values do not vary")
+        # Slopes are relative to the load's deviation, or with maxima alone to a common length.
+        self.scales = np.array([each.counts.std or np.median(typical) for each in strata])
+        self.floors = 0.05 * typical
+        self.unit = float(typical[np.argmax([loads[-1] for loads in self.observed])])
+        self.measured = self._logs(slopes)
+
+        # A layer's slope is close to gamma distributed, which gives its logarithm's bias and variance.
+        shape = np.concatenate([each.events for each in strata]) / _OVERDISPERSION
+        self.values = self.measured - (scipy.special.digamma(shape) - np.log(shape))
+        centres = [each.centres for each in strata]
+        points = Points(
+            np.repeat(self.wind, list(map(len, centres))),
+            np.concatenate(centres),
+            np.concatenate(middles) / self.unit,
+        )
+        self.surface = Surface.fit(points, self.values, scipy.special.polygamma(1, shape) + _NOISE_FLOOR**2)
+
+        anchors = np.array([each.observed_u[-1] for each in strata])
+        self.u = anchors[:, None] + np.cumsum(_STEPS)
+        # Past the highest layer the surface is held, and only its trend goes on.
+        self.held_u = np.minimum(self.u - _STEPS / 2, np.array([each[0] for each in centres])[:, None])
+        self.beyond = self.u - _STEPS / 2 - self.held_u
+        self.gain, self.smoothing = self.surface.predictor(self._path(), self.wind)
+
+    def _logs(self, slopes: Sequence[Array]) -> Array:
+        relative = [np.maximum(s, f) / scale for s, f, scale in zip(slopes, self.floors, self.scales, strict=True)]
+        return np.asarray(np.log(np.concatenate(relative, axis=-1)))
+
+    def _path(self) -> Points:
+        """The surface depends on the load that a bin has reached, so each bin is walked up it."""
+        weights = self.surface.precision @ self.values
+        load = np.array([loads[-1] for loads in self.observed])
+        slope, path = np.zeros(len(load)), []
+        for u, step in zip(self.held_u.T, _STEPS, strict=True):
+            path.append(np.minimum((load + slope * step / 2) / self.unit, self.surface.points.load.max()))
+            here = Points(self.wind, u, path[-1])
+            slope = self.scales * np.exp(self.surface.covariance(here, self.surface.points) @ weights)
+            load = load + slope * step
+        return Points(np.repeat(self.wind, len(_STEPS)), self.held_u.ravel(), np.array(path).T.ravel())
+
+    @cached_property
+    def _smoothing_root(self) -> Array:
+        return np.linalg.cholesky(self.smoothing + 1e-7 * np.eye(len(self.smoothing)))
+
+    def tails(self, draws: Draws | None = None, rng: np.random.Generator | None = None) -> list[RiceTail]:
+        """Each bin's tail: the estimate, or one row for each resample in `draws`."""
+        values, observed, scatter = self.values[None], [loads[None] for loads in self.observed], None
+        if draws is not None:
+            values, observed = self._redrawn(draws)
+            scatter = self.scatter.resampled(draws, len(values))
+        predicted = values @ self.gain.T
+        doubt = np.zeros((1, 1))
+        if rng is not None:
+            predicted += rng.standard_normal(predicted.shape) @ self._smoothing_root.T
+            predicted[:, : self.held_u.size] += _LEVEL_DOUBT * rng.standard_normal((len(values), 1))
+            doubt = math.hypot(_TREND_DOUBT, _BEND_DOUBT * self.surface.bendiness) * rng.standard_normal(
+                (len(values), 1)
+            )
+        logs, trends = np.split(predicted, [self.held_u.size], axis=1)
+        trends = np.clip(_TREND_MARGIN * trends, 0, _STEEPEST_TREND) + doubt
+        logs = logs.reshape(-1, *self.held_u.shape) + trends[:, :, None] * self.beyond
+        gains = np.cumsum(self.scales[:, None] * np.exp(logs) * _STEPS, axis=2)
+        return [
+            RiceTail(
+                np.append(each.observed_u, self.u[i]),
+                np.column_stack([observed[i], observed[i][:, -1:] + gains[:, i]]),
+                each.counts.mean_crossings / each.counts.periods,
+                _bandwidth(each),
+                float(each.counts.grid[0]),
+                np.sqrt([self.scatter.variance]) if scatter is None else scatter,
+            )
+            for i, each in enumerate(self.strata)
+        ]
+
+    def _redrawn(self, draws: Draws) -> tuple[Array, list[Array]]:
+        count = max(len(rows) for rows in draws if rows is not None)
+        slopes, observed = [], []
+        for each, rows in zip(self.strata, draws, strict=True):
+            counts = each.counts.total[None] if rows is None else each.counts.redraw(rows)
+            found, _, loads = each.measure(counts)
+            slopes.append(np.broadcast_to(found, (count, found.shape[1])))
+            observed.append(np.broadcast_to(loads, (count, loads.shape[1])))
+        logs = self._logs(slopes)
+        return self.values + logs - logs.mean(axis=0), observed
+
+
+def _bandwidth(strata: Strata) -> float:
+    clumping = strata.counts.clumping
+    return -math.log1p(-1 / clumping) / float(strata.u(strata.edges[:1])[0]) ** 2 if clumping > 1.001 else 10.0
+
+
+@dataclass(frozen=True)
+class _PooledFit(LongTerm):
+    model: _Model | None = None
+
+
+@dataclass(frozen=True)
+class Pooled(Estimator):
+    """Works from `Crossings`, or with `GlobalMaxima` as its extremes from run maxima alone."""
+
+    extremes: Extremes = field(default_factory=Crossings)
+
+    def fit(self, samples: Sequence[Sample]) -> LongTerm:
+        _, skipped = self.usable(samples)
+        varying = {i: s for i, s in enumerate(samples) if i not in skipped and not s.constant}
+        if len(varying) > _MOST_BINS:
+            raise FitError(f"{len(varying)} bins are more than the {_MOST_BINS} it can pool; set a wider bin_width")
+        scatter = _Scatter.of(list(varying.values()))
+        counts = {
+            i: count_crossings(s, np.exp(scatter.share * logs)) if s.extracts else count_maxima(s)
+            for (i, s), logs in zip(varying.items(), scatter.logs, strict=True)
+        }
+        strata = {}
+        for i, each in zip(counts, _share_clumping(list(counts.values())), strict=True):
+            try:
+                strata[i] = Strata.of(each)
+            except FitError as error:
+                skipped[i] = str(error)
+        if not strata:
+            raise FitError(next(iter(skipped.values()), "the maximum is the same in all runs of each bin"))
+        scatter = replace(scatter, logs=[logs for i, logs in zip(varying, scatter.logs, strict=True) if i in strata])
+        model = _Model([samples[i] for i in strata], list(strata.values()), scatter)
+        tails: dict[int, ShortTerm] = dict(zip(strata, model.tails(), strict=True))
+        kept = [i for i in range(len(samples)) if i not in skipped]
+        parts = [tails.get(i) or Certain(float(samples[i].maxima.max())) for i in kept]
+        return _PooledFit([samples[i] for i in kept], parts, skipped, model)
+
+    def resample(
+        self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None
+    ) -> Array:
+        """The layers are measured again on each resample; the sizes of the surface's parts are kept."""
+        assert isinstance(fit, _PooledFit) and fit.model is not None
+        grid = fit.grid(probabilities)
+        exceeded = np.zeros((max(len(rows) for rows in draws if rows is not None), len(grid)))
+        own = [rows for part, rows in zip(fit.parts, draws, strict=True) if isinstance(part, RiceTail)]
+        tails = iter(fit.model.tails(own if any(rows is not None for rows in own) else None, rng))
+        for sample, part in zip(fit.samples, fit.parts, strict=True):
+            exceeded += sample.weight * (next(tails).rows(grid) if isinstance(part, RiceTail) else part.sf(grid))
+        return levels_on_grid(grid, exceeded, probabilities)
+
+
+def _share_clumping(counts: list[Counts]) -> list[Counts]:
+    """A few runs show a bin's clumping only roughly, so each is drawn towards that of all bins."""
+    logs, periods = np.log([each.clumping for each in counts]), np.array([each.periods for each in counts])
+    common = np.average(logs, weights=periods) if counts else 0.0
+    own = np.minimum(periods / (periods + 15), 0.7)
+    return [
+        replace(each, clumping=math.exp(common + share * (log - common)))
+        for each, log, share in zip(counts, logs, own, strict=True)
+    ]
