@@ -1,0 +1,260 @@
+"""The `convergence` step, after van Eijk (2016), chapters 4 and 5."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.campaign.model import Campaign
+from wtx_plugin.core import decisions, iec
+from wtx_plugin.core.estimator import Estimator, deviations
+from wtx_plugin.core.longterm import LongTerm
+from wtx_plugin.errors import ConfigError, FitError, some
+from wtx_plugin.options import Names, Options, listed, years
+from wtx_plugin.results import Figure, StepResult, View, frame
+from wtx_plugin.step import Setup, Step
+from wtx_plugin.steps.extrapolation.step import Extrapolated, Extrapolation
+from wtx_plugin.steps.extrapolation.tail import Tail
+from wtx_plugin.steps.shared import BLUE, COLOURS, axis_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Row = dict[str, Any]
+_Positive = Annotated[list[Annotated[float, Field(gt=0, le=100)]], listed, Field(min_length=1)]
+_NEEDLESS_SHARE = 1e-3
+_COLUMNS = [
+    "channel",
+    "unit",
+    "side",
+    "size",
+    "runs",
+    "characteristic",
+    "std",
+    "lower",
+    "upper",
+    "half_width",
+]
+
+
+class ConvergenceOptions(Options):
+    """How the extrapolated load at the longest return period depends on the number of runs."""
+
+    channels: Names | None = Field(default=None, min_length=1, description="Default: all that are extrapolated.")
+    sizes: _Positive = Field(default=[0.25, 0.5, 1, 2, 4], description="Campaign sizes, as multiples of this one.")
+    precision: float = Field(default=0.05, gt=0, description="Wanted half-width of the 90% range, as a fraction.")
+    strengths: _Positive = Field(default=[0.9, 0.95, 1.05, 1.1], description="Of parts, as multiples of the load.")
+    differences: _Positive = Field(default=[0.02, 0.05, 0.1], description="Between two designs' loads, as fractions.")
+    resamples: int = Field(default=200, ge=20, le=100_000, description="For each size.")
+
+
+@dataclass(frozen=True)
+class _Study:
+    """One tail's fit, ready to be resampled."""
+
+    tail: Tail
+    estimator: Estimator
+    fit: LongTerm
+    probability: float
+    level: float
+    resamples: int
+    seed: int
+
+    def moved(self, sizes: Sequence[int | None]) -> Array:
+        rng = np.random.default_rng(self.seed)
+        return deviations(
+            self.estimator, self.fit, [self.probability], self.resamples, rng, sizes=sizes, model_error=False
+        )[:, 0]
+
+
+class Convergence(Step[ConvergenceOptions]):
+    """The estimate's spread against the number of runs, the seeds to add, and the risk of wrong decisions."""
+
+    name = "convergence"
+    options_model = ConvergenceOptions
+    requires = ("extrapolation",)
+
+    def __init__(self, options: ConvergenceOptions, setup: Setup) -> None:
+        super().__init__(options, setup)
+        extrapolation = setup.steps["extrapolation"]
+        assert isinstance(extrapolation, Extrapolation)
+        self.loads = setup.catalog.select(options.channels) if options.channels else extrapolation.loads
+        if missing := [name for name in self.loads if name not in extrapolation.loads]:
+            raise ConfigError(f"{some(missing)} must be among the extrapolated channels")
+
+    def reads(self, dlc: str) -> bool:
+        return False
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        model: Extrapolated = campaign.results["extrapolation"].model
+        data = model.data
+        probability = iec.exceedance(years(data.options.return_periods[-1]))
+        tables: dict[str, list[Row]] = {"": [], "seeds": [], "decisions": [], "ranking": []}
+        figures, failures = [], dict[str, list[str]]()
+        for tail in [tail for tail in model.tails if tail.channel in self.loads]:
+            try:
+                fit = data.estimate(tail.number).fit
+                level = fit.level(probability)
+                study = _Study(
+                    tail,
+                    data.extrapolator.estimator,
+                    fit,
+                    probability,
+                    level,
+                    self.options.resamples,
+                    data.options.seed,
+                )
+                own = self._by_size(study, failures)
+                own["seeds"] = self._seeds(study)
+            except FitError as error:
+                failures.setdefault(str(error), []).append(str(tail))
+                continue
+            for what, rows in own.items():
+                tables[what] += rows
+            figures.append(
+                Figure(
+                    f"spread_{tail.channel}_{tail.side}",
+                    f"{tail}: spread against runs",
+                    partial(_draw_spread, tail, own[""]),
+                    tail.channel,
+                )
+            )
+            figures.append(
+                Figure(
+                    f"decisions_{tail.channel}_{tail.side}",
+                    f"{tail}: wrong decisions",
+                    partial(_draw_decisions, own["decisions"]),
+                    tail.channel,
+                )
+            )
+        for reason, tails in failures.items():
+            campaign.notes.warn(f"{some(tails, 12)}: no convergence study: {reason}")
+
+        table = frame(tables.pop(""), _COLUMNS)
+        further = {what: frame(rows) for what, rows in tables.items() if rows}
+        views = [
+            View(
+                "Spread against the number of runs",
+                table,
+                "Sampling scatter only: the method's own error does not shrink.",
+            )
+        ]
+        summary = []
+        if tables["seeds"]:
+            plan = (
+                further["seeds"]
+                .groupby("wind_speed")
+                .agg(runs=("runs", "max"), more_runs=("more_runs", "max"), needless=("needless", "all"))
+                .reset_index()
+            )
+            views.append(
+                View(
+                    f"Seeds to add for a precision of {self.options.precision:.1%}",
+                    plan,
+                    "The most that any channel asks for.",
+                )
+            )
+            summary = _advice(plan.to_dict("records"), self.options.precision)
+        return StepResult(table, further, figures, views, summary)
+
+    def _by_size(self, study: _Study, failures: dict[str, list[str]]) -> dict[str, list[Row]]:
+        rows: dict[str, list[Row]] = {"": [], "decisions": [], "ranking": []}
+        tail, size_of_load = study.tail, abs(study.level)
+        for size in sorted(set(self.options.sizes)):
+            counts = [max(min(3, len(sample)), round(size * len(sample))) for sample in study.fit.samples]
+            try:
+                moved = study.moved(counts)
+            except FitError:
+                failures.setdefault(f"the fit fails too often at {size:g} times the runs", []).append(str(tail))
+                continue
+            keys = {**tail.keys, "size": size, "runs": sum(counts)}
+            ends = tail.sign * (study.level + np.quantile(moved, [0.05, 0.95]))
+            rows[""].append(
+                keys
+                | {"characteristic": tail.sign * study.level, "std": float(moved.std(ddof=1))}
+                | {"lower": ends.min(), "upper": ends.max(), "half_width": np.ptp(ends) / 2 / size_of_load}
+            )
+            for strength in self.options.strengths:
+                outcome = "sound part rejected" if strength >= 1 else "weak part accepted"
+                chance = decisions.wrong_verdict(moved / size_of_load, strength)
+                rows["decisions"].append(keys | {"strength": strength, "outcome": outcome, "probability": chance})
+            for difference in self.options.differences:
+                chance = decisions.wrong_ranking(moved / size_of_load, difference)
+                rows["ranking"].append(keys | {"difference": difference, "probability": chance})
+        if not rows[""]:
+            raise FitError("the fit fails too often on resamples")
+        return rows
+
+    def _seeds(self, study: _Study) -> list[Row]:
+        samples = study.fit.samples
+        counts = np.array([len(sample) for sample in samples])
+        alone = [[len(s) if i == j else None for j, s in enumerate(samples)] for i in range(len(samples))]
+        variances = np.array([study.moved(sizes).var() for sizes in alone])
+        variances /= variances.sum() or 1
+        low, high = np.quantile(study.moved(counts.tolist()), [0.05, 0.95])
+        wanted = decisions.runs_for_precision(
+            counts, variances, (high - low) / 2, self.options.precision * abs(study.level)
+        )
+        shares = study.fit.shares(study.level)
+        needless = (np.cumsum(shares) < _NEEDLESS_SHARE) & (wanted == counts)
+        return [
+            {
+                **study.tail.keys,
+                "wind_speed": sample.wind_speed,
+                "runs": len(sample),
+                "exceedance_share": shares[i],
+                "variance_share": variances[i],
+                "more_runs": int(wanted[i] - counts[i]),
+                "needless": bool(needless[i]),
+            }
+            for i, sample in enumerate(samples)
+        ]
+
+
+def _advice(plan: list[Any], precision: float) -> list[str]:
+    more = [f"{row['more_runs']} at {row['wind_speed']:g} m/s" for row in plan if row["more_runs"]]
+    lines = [
+        f"For +-{precision:.1%} on every channel, add seeds: {', '.join(more)}."
+        if more
+        else f"The runs suffice for +-{precision:.1%}."
+    ]
+    if needless := [f"{row['wind_speed']:g}" for row in plan if row["needless"]]:
+        lines.append(f"The runs at {', '.join(needless)} m/s add nothing to any of these loads.")
+    return lines
+
+
+def _draw_spread(tail: Tail, rows: list[Row], ax: Axes) -> None:
+    runs, lower, upper, level = ([row[key] for row in rows] for key in ("runs", "lower", "upper", "characteristic"))
+    ax.fill_between(runs, lower, upper, color=BLUE, alpha=0.15, lw=0, label="90% of resamples")
+    ax.plot(runs, level, "o-", color=BLUE, ms=3, label="estimate")
+    ax.set_xscale("log")
+    ax.set_xticks(runs, list(map(str, runs)))
+    ax.minorticks_off()
+    ax.set(xlabel="Runs", ylabel=axis_label(tail.channel, tail.unit))
+    ax.legend(fontsize="small")
+
+
+def _draw_decisions(rows: list[Row], ax: Axes) -> None:
+    for i, strength in enumerate(dict.fromkeys(row["strength"] for row in rows)):
+        own = [row for row in rows if row["strength"] == strength]
+        runs = [row["runs"] for row in own]
+        label = f"{own[0]['outcome']}, strength {strength:g}"
+        ax.plot(
+            runs,
+            [100 * row["probability"] for row in own],
+            "o-" if strength >= 1 else "s--",
+            ms=3,
+            color=COLOURS[i % len(COLOURS)],
+            label=label,
+        )
+        ax.set_xscale("log")
+        ax.set_xticks(runs, list(map(str, runs)))
+    ax.minorticks_off()
+    ax.set(xlabel="Runs", ylabel="Probability [%]", ylim=(-1, 60))
+    ax.legend(fontsize="small")
