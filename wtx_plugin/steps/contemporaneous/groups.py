@@ -1,0 +1,97 @@
+"""Groups of like runs, and which of them gives a DLC its design value."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from wtx_plugin.arrays import Array, Indices
+from wtx_plugin.campaign.model import LoadCase
+from wtx_plugin.config import Case
+from wtx_plugin.core import companions, iec
+from wtx_plugin.errors import ConfigError
+
+_RULE_NAMES = {"mean": "mean", "severe_half": "severe half", "worst": "worst"}
+
+
+@dataclass(frozen=True)
+class Group:
+    """Runs of one DLC that differ only in their seed. `members` are positions in the load case."""
+
+    label: str
+    wind_speed: float
+    rule: str
+    factor: float
+    members: Indices
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A DLC's characteristic value of one load, negated for a minimum, and the runs that it stands for."""
+
+    value: float
+    factor: float
+    group: Group
+    basis: str
+    extrapolated: bool = False
+
+    @property
+    def design(self) -> float:
+        return self.factor * self.value
+
+
+def rule_and_factor(case: Case) -> tuple[str, float]:
+    """The case's own, or else the IEC's."""
+    rule, factor = iec.RULES.get(case.dlc, (None, None))
+    rule, factor = case.rule or rule, case.load_factor or factor
+    if rule is None or factor is None:
+        raise ConfigError(
+            f"DLC {case.dlc} is not among the IEC's ultimate load cases, so its [[case]] must state both rule "
+            '("mean", "severe_half" or "worst") and load_factor. Or list the DLCs to use in contemporaneous.dlcs.'
+        )
+    return rule, factor
+
+
+def find_groups(load_case: LoadCase, forced_rule: str | None) -> list[Group]:
+    """By wind bin and tags. Runs of unknown wind speed form a bin of their own."""
+    members = defaultdict(list)
+    for i, run in enumerate(load_case.runs):
+        bins = load_case.bins
+        speed = float(bins.centres[bins.index[i]]) if bins else np.nan_to_num(np.round(run.wind_speed), nan=-1.0)
+        rule, factor = rule_and_factor(run.case)
+        members[speed, tuple(sorted(run.tags.items())), forced_rule or rule, factor].append(i)
+    return [
+        Group(
+            ", ".join([f"{speed:g} m/s"] * bool(speed >= 0) + [f"{tag} {value}" for tag, value in tags]),
+            speed if speed >= 0 else np.nan,
+            rule,
+            factor,
+            np.array(runs),
+        )
+        for (speed, tags, rule, factor), runs in sorted(members.items())
+    ]
+
+
+def choose(
+    groups: list[Group],
+    severity: Array,
+    factored: list[bool],
+    extrapolated: Mapping[int, tuple[float, float]],
+    remark: str,
+) -> list[Choice]:
+    """For each column of `severity`, the worst group's value; or the `extrapolated` value and its factor."""
+    values = np.array([companions.characteristic(severity[group.members], group.rule) for group in groups])
+    factors = np.where(factored, np.array([group.factor for group in groups])[:, None], 1.0)
+    choices = []
+    for column, worst in enumerate((values * factors).argmax(axis=0).tolist()):
+        if column in extrapolated:
+            value, factor = extrapolated[column]
+            run = companions.closest(severity[:, column], value)
+            group = next(group for group in groups if run in group.members)
+            choices.append(Choice(value, factor, group, "extrapolated to 50y", extrapolated=True))
+        else:
+            group = groups[worst]
+            basis = f"{_RULE_NAMES[group.rule]} of {len(group.members)}{remark}"
+            choices.append(Choice(float(values[worst, column]), float(factors[worst, column]), group, basis))
+    return choices
