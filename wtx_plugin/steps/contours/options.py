@@ -1,0 +1,70 @@
+"""The `[contours]` table."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wtx_plugin.options import Dlc, Options, Periods, listed, lower
+from wtx_plugin.steps.shared import Pairs, Side
+
+Method = Annotated[Literal["azimuth", "nataf", "directional"], lower]
+
+
+class PeakFilter(Options):
+    """Keeps the peaks at which another channel is within limits."""
+
+    channel: str = Field(description="Such as `BldPitch1`.")
+    below: float | None = Field(default=None, description="Upper limit.")
+    above: float | None = Field(default=None, description="Lower limit.")
+
+    @model_validator(mode="after")
+    def _has_limit(self) -> Self:
+        if self.below is None and self.above is None:
+            raise ValueError("give below, above or both")
+        return self
+
+
+class Capacity(Options):
+    """The load that the section can carry in each direction, in the first channel's unit."""
+
+    angles: Annotated[list[float], listed] = Field(
+        default=[0], description="Degrees, from the first channel towards the second."
+    )
+    radii: Annotated[list[Annotated[float, Field(gt=0)]], listed] = Field(
+        min_length=1, description="One for each angle."
+    )
+
+    @model_validator(mode="after")
+    def _same_length(self) -> Self:
+        if len(self.angles) != len(self.radii):
+            raise ValueError("angles and radii must be lists of the same length")
+        return self
+
+
+class ContoursOptions(Options):
+    """Return-period contours of pairs of loads."""
+
+    dlc: Dlc = Field(default="1.1", description="The load case.")
+    pairs: Pairs | None = Field(
+        default=None,
+        min_length=1,
+        description="The leading load first. Default: blade 1's flapwise and edgewise root moments.",
+    )
+    return_periods: Periods = Field(default=["1d", "30d", "1y", "50y"], description="Each a number and h, d or y.")
+    methods: Annotated[list[Method], listed] = Field(
+        default=["azimuth", "nataf", "directional"], min_length=1, description="Kinds of contour."
+    )
+    wind_speeds: Annotated[list[float], listed] | None = Field(
+        default=None, description="Bins to draw on their own. Default: the one with the highest peaks."
+    )
+    side: Side = Field(default="max", description="Which peaks of the leading load.")
+    separation: float = Field(default=1, ge=0, description="Least time between peaks, s.")
+    filter: PeakFilter | None = Field(default=None, description="Does not apply to directional contours.")
+    periodic: Annotated[Literal["auto", "azimuth", "rotor_speed", "none"], lower] = Field(
+        default="auto", description="Where the azimuth comes from; `auto` takes the first that the files allow."
+    )
+    uniform_azimuth: bool = Field(default=False, description="Weight all azimuths equally, not as the peaks fall.")
+    families: tuple[str, str] = Field(default=("gev", "normal"), description="Marginals of the two perturbations.")
+    points: int = Field(default=120, ge=8, le=3600, multiple_of=4, description="Round an inverse-FORM contour.")
+    directions: int = Field(default=36, ge=4, le=360, multiple_of=4, description="Of a directional contour.")
+    capacity: Capacity | None = Field(default=None, description="Adds `contours_critical.csv`.")

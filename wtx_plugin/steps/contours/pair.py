@@ -1,0 +1,148 @@
+"""The contours of one pair of loads."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.core import envelope, iec
+from wtx_plugin.core.distributions import Family
+from wtx_plugin.core.iform import iform_contour
+from wtx_plugin.core.joint import Joint, PeakModel
+from wtx_plugin.errors import FitError, some
+from wtx_plugin.notes import Notes
+from wtx_plugin.options import years
+from wtx_plugin.steps.contours.options import ContoursOptions
+from wtx_plugin.steps.extrapolation.cells import percent
+from wtx_plugin.steps.extrapolation.engine import LongTermData
+from wtx_plugin.steps.shared import SIGNS
+
+_YEAR = iec.PERIODS_PER_YEAR * iec.PERIOD
+
+
+@dataclass(frozen=True)
+class BinPeaks:
+    """A wind bin's peaks: rows of the leading load, its companion and the azimuth (NaN if there is none)."""
+
+    wind_speed: float
+    weight: float
+    duration: float
+    peaks: Array
+    contemporaneous: Array
+    """The mean, over the runs, of both loads at the maximum and minimum of the first, then of the second."""
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A closed curve; `wind_speed` is NaN for the long term."""
+
+    method: str
+    wind_speed: float
+    period: str
+    curve: Array
+
+
+class Pair:
+    """Fits each bin's peaks, and draws contours of the fits. Peaks of minima are modelled negated."""
+
+    def __init__(
+        self,
+        channels: tuple[str, str],
+        bins: list[BinPeaks],
+        options: ContoursOptions,
+        families: tuple[type[Family], type[Family]],
+        notes: Notes,
+    ) -> None:
+        self.channels, self.bins, self.options, self._notes = channels, bins, options, notes
+        self.name = " and ".join(channels)
+        self.flip = np.array([SIGNS[options.side], 1.0])
+        self.contours: list[Contour] = []
+        self.models: dict[float, PeakModel] = {}
+        self.joints: dict[str, dict[float, Joint]] = {"azimuth": {}, "nataf": {}}
+        self._failures: dict[str, dict[str, list[BinPeaks]]] = defaultdict(lambda: defaultdict(list))
+        for each in bins:
+            self._fit(each, families)
+        if refitted := [f"{speed:g}" for speed, model in self.models.items() if model.refitted]:
+            notes.inform(
+                f"{self.name}: at {some(refitted, 12)} m/s a marginal's end point fell inside the data, so it was "
+                "refitted by maximum likelihood. A bounded marginal can end just beyond the largest peak."
+            )
+
+    def _fit(self, each: BinPeaks, families: tuple[type[Family], type[Family]]) -> None:
+        azimuth = each.peaks[:, 2] if np.isfinite(each.peaks[:, 2]).all() else None
+        for method in [method for method in self.joints if method in self.options.methods]:
+            try:
+                if each.wind_speed not in self.models:
+                    peaks = each.peaks[:, :2] * self.flip
+                    self.models[each.wind_speed] = PeakModel.fit(
+                        peaks, azimuth, families, uniform=self.options.uniform_azimuth
+                    )
+                model = self.models[each.wind_speed]
+                self.joints[method][each.wind_speed] = model.with_azimuth() if method == "azimuth" else model.plain()
+            except FitError as error:
+                self._failures[method][str(error)].append(each)
+
+    def highest_bin(self) -> list[BinPeaks]:
+        """The fitted bin whose runs have the most severe extremes of the leading load, if any."""
+        row = 0 if self.options.side == "max" else 1
+        fitted = [each for each in self.bins if each.wind_speed in self.models] or self.bins
+        return [max(fitted, key=lambda each: self.flip[0] * each.contemporaneous[row, 0])]
+
+    def add_iform(self, bins: list[BinPeaks], *, long_term: bool) -> None:
+        """Contours of one bin as if its wind blew all the time, or of all by their weights."""
+        place = "the long term" if long_term else f"{bins[0].wind_speed:g} m/s"
+        for method in [method for method in self.joints if method in self.options.methods]:
+            joints = self.joints[method]
+            lost = [each for each in bins if each.wind_speed not in joints]
+            if lost:
+                reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))
+                share = f", {percent(sum(each.weight for each in lost))} of the time," * long_term
+                speeds = some([f"{each.wind_speed:g}" for each in lost], 12)
+                self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
+            parts = [
+                ((each.weight if long_term else 1) * len(each.peaks) / each.duration, joints[each.wind_speed])
+                for each in bins
+                if each.wind_speed in joints
+            ]
+            for period in self.options.return_periods if parts else []:
+                try:
+                    peaks = sum(rate for rate, _ in parts) * years(period) * _YEAR
+                    curve = iform_contour(parts, 1 / peaks, self.options.points) * self.flip
+                except FitError as error:
+                    self._notes.warn(f"{self.name}: no {method} contour of {period} for {place}: {error}")
+                    continue
+                self.contours.append(Contour(method, math.nan if long_term else bins[0].wind_speed, period, curve))
+
+    def add_directional(self, data: LongTermData, first_tail: int, y_factor: float) -> None:
+        """From the extrapolation of the load along each direction; `y_factor` took y to the unit of x."""
+        periods = self.options.return_periods
+        try:
+            fits = (data.estimate(first_tail + i).fit for i in range(self.options.directions))
+            levels = np.array([[_level_or_nan(fit.level, period) for period in periods] for fit in fits]).T
+        except FitError as error:
+            self._notes.warn(f"{self.name}: no directional contours: {error}")
+            return
+        inner = np.full(self.options.directions, -np.inf)
+        for period, found in zip(periods, envelope.round_the_circle(levels), strict=True):
+            if np.isnan(found).any():
+                self._notes.warn(f"{self.name}: no directional contour of {period}: the method gives no load there")
+                continue
+            inner = np.maximum(envelope.consistent_reach(found), inner)
+            if (moved := float(np.abs(inner - found).max() / np.abs(found).max())) > 0.05:
+                self._notes.warn(
+                    f"{self.name}: the directions' {period} loads contradict each other; the directional contour "
+                    f"departs from them by up to {moved:.0%} of the largest"
+                )
+            self.contours.append(
+                Contour("directional", math.nan, period, envelope.outline(inner) / np.array([1, y_factor]))
+            )
+
+
+def _level_or_nan(level: Callable[[float], float], period: str) -> float:
+    try:
+        return level(iec.exceedance(years(period)))
+    except FitError:
+        return math.nan

@@ -1,0 +1,212 @@
+"""The `contours` step."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.campaign.model import Campaign, LoadCase, Record
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.core import envelope, peaks, periodic
+from wtx_plugin.errors import ConfigError, ReadError, pick
+from wtx_plugin.io import names, units
+from wtx_plugin.notes import Notes
+from wtx_plugin.results import Figure, StepResult, View, frame
+from wtx_plugin.step import Setup, Step
+from wtx_plugin.steps.contours import tables
+from wtx_plugin.steps.contours.figures import pair_figures
+from wtx_plugin.steps.contours.options import ContoursOptions
+from wtx_plugin.steps.contours.pair import BinPeaks, Pair
+from wtx_plugin.steps.extrapolation.cells import wind_cells
+from wtx_plugin.steps.extrapolation.engine import SHORTEST, Extrapolator, LongTermData
+from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
+from wtx_plugin.steps.shared import ROTOR_CHANNELS, SIGNS, axis_label, azimuth_of, require_dlc
+
+_SOURCES = {
+    "auto": ROTOR_CHANNELS,
+    "azimuth": ROTOR_CHANNELS[:1],
+    "rotor_speed": ROTOR_CHANNELS[1:],
+    "none": (),
+}
+_VIEWS = {
+    "axes": ("Along the axes", "Long-term contours against the extrapolation step."),
+    "critical": ("Critical direction", "The angle runs from the first channel towards the second."),
+    "factors": (
+        "Factors onto the contour",
+        "What the mean contemporaneous loads must be multiplied by to reach it.",
+    ),
+}
+
+
+class Contours(Step[ContoursOptions]):
+    """Return-period contours of two loads together (Dimitrov 2015), at one wind speed and in the long term."""
+
+    name = "contours"
+    options_model = ContoursOptions
+    after = ("extrapolation", "contemporaneous", "turbulence")
+
+    def __init__(self, options: ContoursOptions, setup: Setup) -> None:
+        super().__init__(options, setup)
+        require_dlc(options.dlc, setup)
+        catalog = setup.catalog
+        if any(case.dlc == options.dlc and case.maxima for case in setup.config.case):
+            raise ConfigError("it needs time series: tables of maxima hold no simultaneous values")
+        usual = [pair for pair in names.FLAP_AND_EDGE if all(catalog.find(name, options.dlc) for name in pair)]
+        if not (options.pairs or usual):
+            raise ConfigError(
+                'the files have no blade-root moments that it knows; name two channels: pairs = [["X", "Y"]]'
+            )
+        self.pairs = list(
+            dict.fromkeys((catalog.require(x), catalog.require(y)) for x, y in options.pairs or usual[:1])
+        )
+        if any(names.key(x) == names.key(y) for x, y in self.pairs):
+            raise ConfigError("a pair needs two different channels")
+        self.y_factors = [self._y_factor(pair) for pair in self.pairs]
+        first, second = (pick(setup.registry.families, name, "family") for name in options.families)
+        self.families = (first, second)
+
+        other = setup.steps.get("extrapolation")
+        self.follows = other is not None and other.options.dlc == options.dlc
+        method = other.options if other and self.follows else ExtrapolationOptions(dlc=options.dlc)
+        self.extrapolator = Extrapolator(method, setup) if "directional" in options.methods else None
+
+    def _y_factor(self, pair: tuple[str, str]) -> float:
+        """Takes the second load to the unit of the first; 1 for loads of different kinds."""
+        try:
+            return units.factor(*map(self.setup.catalog.unit, reversed(pair)))
+        except ReadError:
+            if self.options.capacity:
+                raise ConfigError(f"a capacity needs {pair[0]} and {pair[1]} in one unit") from None
+            return 1.0
+
+    def reads(self, dlc: str) -> bool:
+        return dlc == self.options.dlc
+
+    def channels(self, dlc: str) -> Sequence[str]:
+        options = self.options
+        rotor = _SOURCES[options.periodic] if options.periodic != "auto" else ()
+        return [*sum(self.pairs, ()), *rotor, *([options.filter.channel] if options.filter else [])]
+
+    def optional_channels(self, dlc: str) -> Sequence[str]:
+        return ROTOR_CHANNELS
+
+    def cache_key(self) -> object:
+        used = self.options.model_dump(include={"side", "separation", "filter", "periodic", "directions"})
+        return used, self.extrapolator and self.extrapolator.cache_key()
+
+    def reduce(self, run: Run) -> Record:
+        options = self.options
+        azimuth, measured = azimuth_of(run, _SOURCES[options.periodic])
+        record: Record = {}
+        for i, pair in enumerate(self.pairs):
+            x, y = run[pair[0]], run[pair[1]]
+            rows = peaks.separated_peaks(run.time, SIGNS[options.side] * x, options.separation)
+            if limits := options.filter:
+                state = run[limits.channel][rows]
+                low, high = (
+                    default if limit is None else limit
+                    for limit, default in ((limits.above, -math.inf), (limits.below, math.inf))
+                )
+                rows = rows[(state > low) & (state < high)]
+            # An integrated azimuth starts anywhere, so the companion's gravity cycle sets its zero.
+            angles = (
+                np.full(len(x), np.nan) if azimuth is None else azimuth if measured else periodic.aligned(azimuth, y)
+            )
+            record[f"peaks{i}"] = np.column_stack([x[rows], y[rows], angles[rows]])
+            extreme = [row for name in pair for row in run.extreme_rows(name)]
+            record[f"extremes{i}"] = np.column_stack([x[extreme], y[extreme]])
+        if self.extrapolator:
+            loads = (
+                load
+                for (x, y), factor in zip(self.pairs, self.y_factors, strict=True)
+                for load in envelope.projections(run[x], run[y] * factor, options.directions)
+            )
+            record |= self.extrapolator.reduce(run, loads)
+        return record
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        load_case, notes = campaign.load_cases[self.options.dlc], campaign.notes
+        # What the extrapolation step has said of the same bins is not said again.
+        about_bins = Notes("") if self.follows else notes
+        weights, data = {}, None
+        if campaign.config.site is None:
+            notes.warn("there is no [site], so there are contours at one wind speed but none for the long term")
+        elif self.extrapolator:
+            data = LongTermData(self.extrapolator, campaign, about_bins)
+        if campaign.config.site:
+            cells = wind_cells(load_case, campaign.climate(), Notes("") if data else about_bins)
+            weights = {cell.wind_speed: cell.weight for cell in cells}
+
+        rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        figures: list[Figure] = []
+        longest = max(run.duration for run in load_case.runs)
+        if longest < 0.99 * SHORTEST:
+            notes.warn(f"the runs last {longest:g} s, too short for return-period contours")
+        for number in range(len(self.pairs) if longest >= 0.99 * SHORTEST else 0):
+            pair = Pair(
+                self.pairs[number],
+                self._bins(campaign, load_case, number, weights),
+                self.options,
+                self.families,
+                notes,
+            )
+            for each in self._single_bins(pair):
+                pair.add_iform([each], long_term=False)
+            if operating := [each for each in pair.bins if each.weight > 0]:
+                pair.add_iform(operating, long_term=True)
+            if data:
+                pair.add_directional(data, number * self.options.directions, self.y_factors[number])
+            rows[""] += [tables.keys(pair, c) | {"x": x, "y": y} for c in pair.contours for x, y in c.curve.tolist()]
+            rows["fits"] += tables.fit_rows(pair)
+            rows["factors"] += tables.factor_rows(pair)
+            if self.follows:
+                rows["axes"] += tables.axis_rows(pair, campaign.results["extrapolation"], notes)
+            if self.options.capacity:
+                rows["critical"] += tables.critical_rows(pair, self.options.capacity, self.y_factors[number])
+            labels = [axis_label(name, self.setup.catalog.unit(name)) for name in pair.channels]
+            figures += pair_figures(pair, labels, self._table_rows(campaign, pair.channels))
+
+        table = frame(rows.pop("", []), [*tables.KEYS, "x", "y"])
+        for axis in "xy":
+            table[f"{axis}_unit"] = [self.setup.catalog.unit(name) for name in table[f"{axis}_channel"]]
+        further = {what: frame(found) for what, found in rows.items() if found}
+        views = [View(title, further[what], caption) for what, (title, caption) in _VIEWS.items() if what in further]
+        return StepResult(table, further, figures, views)
+
+    def _bins(self, campaign: Campaign, load_case: LoadCase, pair: int, weights: dict[float, float]) -> list[BinPeaks]:
+        bins, found = load_case.wind_bins(), []
+        for speed, members in zip(bins.centres.tolist(), bins.members(), strict=True):
+            runs = [load_case.runs[i] for i in members]
+            records = (campaign.record(run) for run in runs)
+            own, extremes = zip(
+                *((r[f"peaks{pair}"].copy(), r[f"extremes{pair}"].copy()) for r in records), strict=True
+            )
+            duration = sum(run.duration for run in runs)
+            found.append(
+                BinPeaks(speed, weights.get(speed, 0.0), duration, np.concatenate(own), np.mean(extremes, axis=0))
+            )
+        return found
+
+    def _single_bins(self, pair: Pair) -> list[BinPeaks]:
+        if self.options.wind_speeds is None:
+            return pair.highest_bin()
+        by_speed = {each.wind_speed: each for each in pair.bins}
+        for speed in self.options.wind_speeds:
+            if speed not in by_speed:
+                raise ConfigError(
+                    f"wind_speeds: no bin is at {speed:g} m/s; they are at {', '.join(f'{s:g}' for s in by_speed)}"
+                )
+        return [by_speed[speed] for speed in dict.fromkeys(self.options.wind_speeds)]
+
+    def _table_rows(self, campaign: Campaign, pair: tuple[str, str]) -> Array:
+        """The `contemporaneous` step's rows of this DLC that the pair drives, without their load factor."""
+        x, y = (units.label(name, self.setup.catalog.unit(name)) for name in pair)
+        result = campaign.results.get("contemporaneous")
+        if result is None or not {x, y} <= set(result.table.columns):
+            return np.empty((0, 2))
+        table = result.tables["dlc"]
+        table = table[(table["dlc"] == self.options.dlc) & table["channel"].isin(pair)].dropna(subset=[x, y])
+        return np.asarray(table[[x, y]].to_numpy(float) / table[["load_factor"]].to_numpy(float))
