@@ -1,0 +1,74 @@
+"""The `[reliability]` table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wtx_plugin.core.turbulence import Preset
+from wtx_plugin.options import Dlc, Options, Period, lower
+from wtx_plugin.steps.shared import Side
+
+Formula = str | float
+
+
+class Strength(Options):
+    """The material's strength, in the channel's unit over the section modulus: kPa for kN-m and m^3."""
+
+    mean: float = Field(gt=0, description="Mean strength.")
+    cov: float = Field(gt=0, le=0.5, description="Coefficient of variation.")
+    distribution: Annotated[Literal["normal", "lognormal", "weibull"], lower] = Field(
+        default="normal", description="Its family."
+    )
+
+
+class GivenMoments(Options):
+    """The load process as expressions in the mean wind speed `U`; mean and std may also use its deviation `sigma`."""
+
+    mean: Formula = Field(description="Mean of the load.")
+    std: Formula = Field(description="Its standard deviation.")
+    skewness: Formula = Field(default=0, description="Its skewness.")
+    kurtosis: Formula = Field(default=3, description="Its kurtosis.")
+    crossings: Formula = Field(description="Up-crossings of its mean in ten minutes: regularity times local maxima.")
+    unit: str = Field(default="-", description="Of the load, as a label.")
+
+
+class WeibullTurbulence(Options):
+    """F(sigma) = 1 - exp(-exp(b0) sigma^b1), Larsen's eq. 3.3, with expressions in `U`."""
+
+    b0: Formula = Field(description="Logarithm of the factor.")
+    b1: Formula = Field(description="The exponent.")
+
+
+class Calibration(Options):
+    """The section and the partial factors that meet a target."""
+
+    target_index: float = Field(gt=0, description="Reliability index over the design life.")
+    load_quantile: float = Field(
+        default=0.98, gt=0, lt=1, description="Of the year's largest load, as its characteristic value."
+    )
+    characteristic_load: float | None = Field(default=None, gt=0, description="Replaces that quantile.")
+    strength_quantile: float = Field(default=0.02, gt=0, lt=1, description="The characteristic strength.")
+
+
+class ReliabilityOptions(Options):
+    """Failure of one section under one load in normal operation."""
+
+    channel: str = Field(description="The load; with given `moments`, only a label.")
+    side: Side = Field(default="max", description="Which extreme loads the section. A minimum is taken negated.")
+    section_modulus: float = Field(gt=0, description="Load per unit of stress.")
+    strength: Strength = Field(description="A table.")
+    life: Period = Field(default="20y", description="The design life.")
+    load_model: Annotated[Literal["extrapolation", "moments"], lower] | None = Field(
+        default=None, description="Default: `moments` if they are given, else the `extrapolation` step's fit."
+    )
+    moments: GivenMoments | None = Field(default=None, description="Default for that model: fitted from the runs.")
+    turbulence: Annotated[Preset | Literal["fitted"], lower] | None = Field(
+        default=None,
+        description="For the moment model; `fitted` is the `turbulence` step's. Default: as in the runs.",
+    )
+    turbulence_weibull: WeibullTurbulence | None = Field(default=None, description="Instead of `turbulence`.")
+    min_wind: float | None = Field(
+        default=None, ge=0, description="Lowest speed at which the moment model holds. Default: cut-in."
+    )
+    dlc: Dlc = Field(default="1.1", description="Whose runs are fitted.")
+    calibration: Calibration | None = Field(default=None, description="Adds `reliability_calibration.csv`.")

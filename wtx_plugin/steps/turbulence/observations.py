@@ -1,0 +1,81 @@
+"""Ten-minute wind means and deviations, from a table or from the runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wtx_plugin.arrays import Array, Indices
+from wtx_plugin.campaign.maxima import WIND_COLUMNS
+from wtx_plugin.campaign.model import Campaign
+from wtx_plugin.core.wind import Bins, make_bins
+from wtx_plugin.errors import BadFilesError, ConfigError, ReadError, some
+from wtx_plugin.io import units
+from wtx_plugin.io.tables import Table, read_table
+from wtx_plugin.steps.turbulence.options import TurbulenceOptions
+
+_STD_COLUMNS = ("sigma", "sigma_u", "std", "wind_std", "stdev", "sd")
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One entry per ten minutes."""
+
+    wind: Array
+    std: Array
+    bins: Bins
+
+    def by_bin(self) -> list[tuple[float, Indices]]:
+        return list(zip(self.bins.centres.tolist(), self.bins.members(), strict=True))
+
+
+def from_runs(campaign: Campaign, dlc: str) -> Observations:
+    """The wind channel's mean and deviation in each run."""
+    load_case = campaign.load_cases[dlc]
+    if not load_case.runs or any(np.isnan(run.wind_std) for run in load_case.runs):
+        raise ConfigError(f"the runs of DLC {dlc} have no wind channel to take deviations from; give data or a preset")
+    wind, std = np.array([(run.wind_mean, run.wind_std) for run in load_case.runs]).T
+    campaign.notes.inform("the turbulence is that of the runs, which tells of the simulation's input, not of a site")
+    return Observations(wind, std, load_case.wind_bins())
+
+
+def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Observations:
+    """Bad records are treated as bad files are."""
+    try:
+        table = read_table(campaign.base / file, options.decimal)
+        wind, faults = _column(table, options.wind_column, WIND_COLUMNS, "wind_column")
+        std, more = _column(table, options.std_column, _STD_COLUMNS, "std_column")
+    except ReadError as error:
+        raise ReadError(f"{file}: {error}") from None
+    campaign.further_inputs.append(file)
+    faults |= more
+    for row in np.flatnonzero((wind < 0) | (wind > 200) | (std < 0) | (std > 50)).tolist():
+        faults[row] = (
+            f"line {table.lines[row]}: a mean of {wind[row]:g} with a deviation of {std[row]:g} m/s is impossible"
+        )
+    if faults and (campaign.config.bad_files == "stop" or len(faults) == len(wind)):
+        raise BadFilesError(
+            {f"{file} line {table.lines[row]}": fault.partition(": ")[2] for row, fault in sorted(faults.items())}
+        )
+    if faults:
+        campaign.notes.warn(f"{file}: {len(faults)} record(s) left out: {some(list(faults.values()), 3)}")
+    keep = std > 0
+    keep[list(faults)] = False
+    if still := len(wind) - len(faults) - np.count_nonzero(keep):
+        campaign.notes.warn(f"{file}: {still} record(s) with no deviation at all, as of a stuck sensor, are not used")
+    if not keep.any():
+        raise ReadError(f"{file}: no record has a deviation above zero")
+    return Observations(
+        wind[keep],
+        std[keep],
+        make_bins(wind[keep], stated=False, width=options.bin_width, start=0, stop=np.inf),
+    )
+
+
+def _column(table: Table, given: str | None, usual: tuple[str, ...], key: str) -> tuple[Array, dict[int, str]]:
+    name = given or next((name for name in usual if table.find(name) is not None), None)
+    if name is None:
+        raise ReadError(f"set turbulence.{key} to one of its columns: {some(table.names, 30)}")
+    values, unit, faults = table.column(name)
+    if unit not in (units.NO_UNIT, "m/s"):
+        raise ReadError(f"{name} is in {unit}, not m/s")
+    return values, faults

@@ -1,0 +1,53 @@
+"""The `[turbulence]` table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wtx_plugin.config import PathText
+from wtx_plugin.core.turbulence import Preset
+from wtx_plugin.options import Dlc, Options, Period, listed, lower
+
+
+class Scaling(Options):
+    """Madsen's scaling of each bin's mean extreme to other conditions."""
+
+    turbulence_ratio: float = Field(
+        default=1, gt=0, description="New standard deviation of the wind over the simulated one."
+    )
+    wind_ratio: float = Field(
+        default=1, gt=0, description="Likewise of the mean wind speed. If not 1, eq. 13 replaces eq. 11."
+    )
+    gravity: dict[str, float] = Field(default={}, description="By channel, the load that eq. 13 does not scale.")
+
+
+class TurbulenceOptions(Options):
+    """The site's turbulence: from `data`, from a `preset`, or with neither from the runs."""
+
+    data: PathText | None = Field(default=None, description="CSV or xlsx of ten-minute wind means and deviations, m/s.")
+    wind_column: str | None = Field(default=None, description="Default: `U`, `wind_speed` or the like.")
+    std_column: str | None = Field(default=None, description="Default: `sigma`, `std` or the like.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of a table that leaves it open.")
+    preset: Annotated[Preset, lower] | None = Field(
+        default=None, description="A published model; with `data`, it is shown beside the fit."
+    )
+    wind_speeds: Annotated[list[Annotated[float, Field(gt=0)]], listed] | None = Field(
+        default=None,
+        min_length=1,
+        description="At which a preset alone is tabulated. Default: where it holds, in operation.",
+    )
+    dlc: Dlc = Field(default="1.1", description="Whose runs are fitted or scaled.")
+    terrain: Annotated[Literal["onshore", "offshore"], lower] = Field(
+        default="onshore",
+        description="The mean deviation is linear in the wind speed onshore, and a power law offshore.",
+    )
+    family: Annotated[Literal["weibull", "lognormal"], lower] = Field(
+        default="weibull", description="Of the deviation in a bin."
+    )
+    bin_width: float = Field(default=2, ge=0.1, description="Of `data`, m/s.")
+    quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], listed] = Field(
+        default=[0.5, 0.8, 0.9], description="To tabulate."
+    )
+    woehler: float = Field(default=12, gt=0, le=50, description="Exponent of the design turbulence.")
+    return_period: Period = Field(default="50y", description="Of the wind-turbulence contour.")
+    scaling: Scaling | None = Field(default=None, description="Adds `turbulence_scaling.csv`.")

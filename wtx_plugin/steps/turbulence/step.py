@@ -1,0 +1,235 @@
+"""The `turbulence` step."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.core import characteristic, iec, periodic, turbulence
+from wtx_plugin.core.distributions import Family, Lognormal, Weibull, mean_and_std
+from wtx_plugin.core.fitting import LMoments
+from wtx_plugin.core.wind import TabulatedWind, WeibullWind
+from wtx_plugin.errors import ConfigError, FitError, some
+from wtx_plugin.notes import Notes
+from wtx_plugin.options import years
+from wtx_plugin.results import Figure, StepResult, View, frame
+from wtx_plugin.step import Setup, Step
+from wtx_plugin.steps.shared import ROTOR_CHANNELS, azimuth_of, require_dlc, turbulence_preset
+from wtx_plugin.steps.turbulence import figures, observations
+from wtx_plugin.steps.turbulence.observations import Observations
+from wtx_plugin.steps.turbulence.options import Scaling, TurbulenceOptions
+
+Row = dict[str, Any]
+FEWEST_RECORDS = 6
+_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+class Turbulence(Step[TurbulenceOptions]):
+    """The site's turbulence beside the IEC classes, its design value and 50-year contour (Larsen et al. 1999)."""
+
+    name = "turbulence"
+    options_model = TurbulenceOptions
+
+    def __init__(self, options: TurbulenceOptions, setup: Setup) -> None:
+        super().__init__(options, setup)
+        self.from_runs = not (options.data or options.preset)
+        if self.from_runs or options.scaling:
+            require_dlc(options.dlc, setup)
+        self.preset = turbulence_preset(options.preset, setup.config) if options.preset else None
+        self.family = Weibull if options.family == "weibull" else Lognormal
+        self.gravity = {
+            setup.catalog.require(k): v for k, v in (options.scaling.gravity if options.scaling else {}).items()
+        }
+
+    def reads(self, dlc: str) -> bool:
+        return dlc == self.options.dlc and bool(self.from_runs or self.options.scaling)
+
+    def channels(self, dlc: str) -> Sequence[str]:
+        return self.setup.channels if self.options.scaling else ()
+
+    def optional_channels(self, dlc: str) -> Sequence[str]:
+        return ROTOR_CHANNELS if self.options.scaling else ()
+
+    def cache_key(self) -> object:
+        return None
+
+    def reduce(self, run: Run) -> Record:
+        """For scaling: each channel's extremes, those of its azimuth average, and its mean."""
+        rows = []
+        azimuth = azimuth_of(run)[0] if self.options.scaling else None
+        for name in self.channels(run.dlc):
+            values = run[name]
+            steady = values.mean(keepdims=True)
+            if azimuth is not None:
+                steady = periodic.harmonics(_ANGLES, 3) @ periodic.fit_harmonics(azimuth, values, 3)
+            rows.append([values.max(), values.min(), steady.max(), steady.min(), values.mean()])
+        return {"values": np.array(rows)}
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        options, notes = self.options, campaign.notes
+        seen = None
+        if options.data or self.from_runs:
+            seen = (
+                observations.from_table(campaign, options.data, options)
+                if options.data
+                else observations.from_runs(campaign, options.dlc)
+            )
+        tables, drawn, summary = {}, [], []
+        points = np.column_stack([seen.wind, seen.std]) if seen else np.empty((0, 2))
+        model = self.preset
+        if seen is None:
+            rows = self._preset_rows(campaign)
+        else:
+            fits = self._fit_bins(seen, notes)
+            rows = [self._row(speed, fitted, len(values)) for speed, fitted, values in fits]
+            if fits:
+                drawn.append(
+                    Figure(
+                        "distributions",
+                        "Turbulence in each wind bin",
+                        partial(figures.draw_distributions, fits),
+                    )
+                )
+            try:
+                mean = turbulence.MeanStd.fit(seen.wind, seen.std, power_law=options.terrain == "offshore")
+                tables["mean"] = frame([{"terrain": options.terrain, **vars(mean), "records": len(seen.wind)}])
+                summary.append(
+                    f"Mean deviation: {mean.factor:.4g} U^{mean.power:.4g} {mean.offset:+.4g} m/s, "
+                    f"from {len(seen.wind):,} records."
+                )
+                model = turbulence.smooth_model(mean, self.family, seen.wind, seen.std) if fits else None
+            except FitError as error:
+                model = None
+                notes.warn(f"no model over all wind speeds, and so no contour: {error}")
+        if rows:
+            drawn.insert(
+                0,
+                Figure("levels", "Turbulence against wind speed", partial(figures.draw_levels, points, rows)),
+            )
+        if model and (contour := self._contour(campaign, model, seen)):
+            tables["contour"] = frame(contour)
+            drawn.append(
+                Figure(
+                    "contour",
+                    "Wind and turbulence",
+                    partial(figures.draw_contour, points, contour, options.return_period),
+                )
+            )
+        table = frame(rows, list(dict.fromkeys(["wind_speed", *(key for row in rows for key in row)])))
+        views = [
+            View(
+                "Standard deviation of the wind, m/s",
+                table,
+                f"The design value is for a Woehler exponent of {options.woehler:g}.",
+            )
+        ]
+        if options.scaling:
+            tables["scaling"] = frame(self._scaled(campaign, options.scaling))
+            views.append(View("Mean extremes, scaled", tables["scaling"]))
+        return StepResult(table, tables, drawn, views, summary, model)
+
+    def _fit_bins(self, seen: Observations, notes: Notes) -> list[tuple[float, Family, Array]]:
+        fits, skipped = [], []
+        for speed, members in seen.by_bin():
+            try:
+                if len(members) < FEWEST_RECORDS:
+                    raise FitError(f"{len(members)} record(s)")
+                fits.append((speed, LMoments()(self.family, seen.std[members]), seen.std[members]))
+            except FitError as error:
+                skipped.append(f"{speed:g} m/s ({error})")
+        if skipped:
+            (notes.inform if fits else notes.warn)(
+                f"no distribution is fitted at {some(skipped, 8)}; a bin needs {FEWEST_RECORDS} records"
+            )
+        return fits
+
+    def _preset_rows(self, campaign: Campaign) -> list[Row]:
+        assert self.preset is not None
+        site = campaign.config.site
+        usual = np.arange(site.cut_in if site else 3, (site.cut_out if site else 25) + 0.01, 2).tolist()
+        if outside := [f"{speed:g}" for speed in usual if not (self.options.wind_speeds or self.preset.holds(speed))]:
+            campaign.notes.inform(f"the {self.preset.name} model does not hold at {some(outside, 12)} m/s")
+        try:
+            speeds = self.options.wind_speeds or [speed for speed in usual if self.preset.holds(speed) and speed > 0]
+            return [self._row(speed, self.preset.at(speed), None) for speed in speeds]
+        except FitError as error:
+            raise ConfigError(f"wind_speeds: {error}") from None
+
+    def _row(self, speed: float, fitted: Family, records: int | None) -> Row:
+        mean, std = mean_and_std(fitted)
+        row: Row = {"wind_speed": speed, **({} if records is None else {"records": records})}
+        row |= {"family": fitted.name, "loc": fitted.loc, "scale": fitted.scale, "shape": fitted.shape}
+        row |= {"mean_std": mean, "std_of_std": std}
+        row |= {f"q{100 * q:g}": float(fitted.ppf(q)) for q in sorted({*self.options.quantiles, 0.9})}
+        design = turbulence.design_std(fitted, self.options.woehler)
+        row |= {"design_std": design, "design_intensity": design / speed if speed else math.nan}
+        row |= {
+            f"iec_{name}": float(iec.normal_turbulence(np.array(speed), i))
+            for name, i in iec.REFERENCE_TURBULENCE.items()
+        }
+        if records is not None and self.preset:
+            row["preset_q90"] = float(self.preset.at(speed).ppf(0.9)) if self.preset.holds(speed) else math.nan
+        offshore = self.options.terrain == "offshore" or self.options.preset == "larsen-offshore"
+        if offshore and turbulence.OFFSHORE_RANGE[0] <= speed <= turbulence.OFFSHORE_RANGE[1]:
+            row["larsen_design_std"] = turbulence.offshore_design_std(speed)
+        return row
+
+    def _contour(
+        self, campaign: Campaign, model: turbulence.TurbulenceModel, seen: Observations | None
+    ) -> dict[str, Array]:
+        wind: WeibullWind | TabulatedWind
+        if campaign.config.site:
+            wind = campaign.climate().wind
+        elif seen and self.options.data:
+            fitted = LMoments()(Weibull, seen.wind[seen.wind > 0], loc=0.0)
+            wind = WeibullWind(fitted.scale, fitted.shape)
+            campaign.notes.inform(
+                f"with no [site], the wind is fitted to the data: "
+                f"Weibull scale {wind.scale:.3g} m/s, shape {wind.shape:.3g}"
+            )
+        else:
+            campaign.notes.warn("the wind-turbulence contour needs a [site]")
+            return {}
+        angles, speeds, stds = turbulence.environmental_contour(
+            wind, model, iec.exceedance(years(self.options.return_period))
+        )
+        if seen and len(speeds) and speeds.max() > seen.wind.max():
+            campaign.notes.inform(f"beyond {seen.wind.max():.3g} m/s the contour extends the fit past the data")
+        mean_wind = float(wind.sf(np.arange(0.005, 200, 0.01)).sum() * 0.01)
+        extreme = {
+            f"etm_{name}": iec.extreme_turbulence(speeds, i, mean_wind) for name, i in iec.REFERENCE_TURBULENCE.items()
+        }
+        return {"angle": angles, "wind_speed": speeds, "wind_std": stds, **extreme} if len(speeds) else {}
+
+    def _scaled(self, campaign: Campaign, scaling: Scaling) -> list[Row]:
+        load_case = campaign.load_cases[self.options.dlc]
+        if not load_case.runs:
+            raise ConfigError("scaling needs time series")
+        bins, rows = load_case.wind_bins(), []
+        for speed, members in zip(bins.centres.tolist(), bins.members(), strict=True):
+            means = np.mean([campaign.record(load_case.runs[i])["values"] for i in members], axis=0)
+            for name, (high, low, steady_high, steady_low, mean) in zip(
+                self.setup.channels, means.tolist(), strict=True
+            ):
+                for side, extreme, steady in (("max", high, steady_high), ("min", low, steady_low)):
+                    if scaling.wind_ratio == 1:
+                        scaled = characteristic.scale_turbulence(extreme, steady, scaling.turbulence_ratio)
+                    else:
+                        ratios = scaling.wind_ratio**2, scaling.wind_ratio * scaling.turbulence_ratio
+                        scaled, steady = (
+                            characteristic.scale_wind(extreme, mean, self.gravity.get(name, 0.0), *ratios),
+                            mean,
+                        )
+                    keys = {
+                        "channel": name,
+                        "unit": self.setup.catalog.unit(name),
+                        "side": side,
+                        "wind_speed": speed,
+                    }
+                    rows.append(keys | {"mean_extreme": extreme, "steady": steady, "scaled_extreme": scaled})
+        return rows
