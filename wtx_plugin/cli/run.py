@@ -1,0 +1,97 @@
+"""`wtx run`."""
+
+import argparse
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from wtx_plugin import api
+from wtx_plugin.cli import EXCEEDED, WARNED
+from wtx_plugin.cli.output import print_table, tell
+from wtx_plugin.pipeline.runner import Progress
+from wtx_plugin.results import Results
+
+_MOST_ROWS = 40
+
+
+def main(options: argparse.Namespace) -> int:
+    config = options.config / "wtx.toml" if options.config.is_dir() else options.config
+    out = options.out or config.parent / "results"
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's polite kill
+    # Imports make many objects and little garbage; collecting less often saves a tenth of a short run.
+    gc.set_threshold(200_000, 20, 20)
+    with _progress_bar(sys.stderr.isatty() and not options.quiet) as progress:
+        results = api.run(
+            config,
+            out=out,
+            jobs=options.jobs,
+            cache=not options.no_cache,
+            client=options.scheduler,
+            progress=progress,
+        )
+    if not options.quiet:
+        _summarise(results)
+        print(f"\nResults are in {out}", flush=True)
+    for note in results.notes:
+        if note.level == "warning" or not options.quiet:
+            tell("warning" if note.level == "warning" else "note", f"{note.source}: {note.message}")
+    for line in results.exceeded:
+        tell("allowable", line)
+    if results.exceeded:
+        return EXCEEDED
+    if results.warnings and (options.strict or results.config["strict"]):
+        tell("wtx", f"{len(results.warnings)} warning(s) in strict mode")
+        return WARNED
+    return 0
+
+
+def _summarise(results: Results) -> None:
+    dlcs = [item["dlc"] for item in results.inputs if "dlc" in item]
+    if dlcs:
+        counts = ", ".join(f"{dlcs.count(dlc)} of DLC {dlc}" for dlc in dict.fromkeys(dlcs))
+        print(f"{len(dlcs)} runs ({counts}); {len(dlcs) - results.cached} read, {results.cached} from the cache")
+    loads = results.design_loads.to_dict("records")
+    for step, result in results.items():
+        rows = [row for row in loads if row["step"] == step]
+        if rows or result.summary:
+            print(f"\n{step}")
+        if rows:
+            columns = ["channel", "unit", "side", "characteristic", "lower", "upper", "design", "basis"]
+            columns = [name for name in columns if any(row[name] == row[name] for row in rows)]
+            print_table(columns, ([row[name] for name in columns] for row in rows[:_MOST_ROWS]))
+        if len(rows) > _MOST_ROWS:
+            print(f"and {len(rows) - _MOST_ROWS} more rows in {step}.csv")
+        for line in result.summary:
+            print(line)
+
+
+@contextmanager
+def _progress_bar(shown: bool) -> Iterator[Progress | None]:
+    if not shown:
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import Progress as Bar
+
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    # Without a refresh thread, workers can still be forked.
+    with Bar(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task: Any = bar.add_task("Reading", total=None)
+
+        def advance(done: int, total: int) -> None:
+            stage = "Reading" if done < total else "Computing and writing"
+            bar.update(
+                task,
+                completed=done,
+                total=total,
+                description=stage,
+                refresh=done % (total // 500 + 1) == 0 or done == total,
+            )
+
+        yield advance

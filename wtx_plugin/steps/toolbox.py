@@ -1,0 +1,159 @@
+"""Post-processors of openfast_toolbox or welib as steps, on the pipeline's single read."""
+
+import contextlib
+import io
+import math
+from collections.abc import Sequence
+from typing import Annotated, ClassVar, Literal, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.errors import ReadError
+from wtx_plugin.io import toolkits, units
+from wtx_plugin.options import Options, listed, lower
+from wtx_plugin.pipeline.loading import package_stamp
+from wtx_plugin.results import StepResult, View, frame
+from wtx_plugin.step import Setup, Step
+
+
+class _ToolboxOptions(Options):
+    package: Literal["openfast_toolbox", "pyFAST", "welib"] | None = Field(
+        default=None, description="Whose code runs. Default: the first that is installed."
+    )
+
+
+class AveragesOptions(_ToolboxOptions):
+    """Arguments of `averageDF`."""
+
+    method: Annotated[Literal["constantwindow", "periods", "periods_omega"], lower] = Field(
+        default="constantwindow", description="`avgMethod`."
+    )
+    window: float | None = Field(
+        default=None, gt=0, description="`avgParam`: the last seconds or revolutions. Default: all."
+    )
+
+
+class FatigueOptions(_ToolboxOptions):
+    """Arguments of `equivalent_load`."""
+
+    woehler: Annotated[list[Annotated[float, Field(gt=0, le=50)]], listed] = Field(
+        default=[4, 10], min_length=1, description="Woehler exponents."
+    )
+    period: float = Field(default=1, gt=0, description="`Teq`: seconds per equivalent cycle.")
+    bins: int = Field(default=100, ge=1, le=100_000, description="Of the rainflow histogram.")
+    method: Literal["rainflow_windap", "rainflow_astm", "fatpack"] = Field(
+        default="rainflow_windap", description="Counting."
+    )
+
+
+_OptionsT = TypeVar("_OptionsT", bound=_ToolboxOptions)
+
+
+class _ToolboxStep(Step[_OptionsT]):
+    modules: ClassVar[dict[str, str]]
+
+    def __init__(self, options: _OptionsT, setup: Setup) -> None:
+        super().__init__(options, setup)
+        wanted = {key: value for key, value in self.modules.items() if options.package in (None, key)}
+        self.module = toolkits.first_installed(wanted, "this step")
+
+    def reads(self, dlc: str) -> bool:
+        return not any(case.dlc == dlc and case.maxima for case in self.setup.config.case)
+
+    def cache_key(self) -> object:
+        return self.options, self.module, package_stamp(toolkits.load(self.module), whole=True)
+
+    def _rows(self, campaign: Campaign) -> list[tuple[dict[str, object], Sequence[float]]]:
+        campaign.notes.inform(f"computed by {self.module}")
+        return [
+            (
+                {
+                    "dlc": run.case.dlc,
+                    "file": run.file,
+                    "wind_speed": run.wind_speed,
+                    "channel": name,
+                    "unit": self.setup.catalog.unit(name),
+                },
+                values,
+            )
+            for run in campaign.runs
+            for name, values in zip(self.setup.channels, campaign.record(run)["values"].tolist(), strict=True)
+        ]
+
+
+class Averages(_ToolboxStep[AveragesOptions]):
+    """Each run's averages over a window or whole revolutions, by the toolbox's or welib's `averageDF`."""
+
+    name = "averages"
+    options_model = AveragesOptions
+    modules = toolkits.POSTPRO
+
+    def channels(self, dlc: str) -> Sequence[str]:
+        return [*self.setup.channels, *self._rotor]
+
+    @property
+    def _rotor(self) -> dict[str, str]:
+        return {"periods": {"Azimuth": "deg"}, "periods_omega": {"RotSpeed": "rpm"}}.get(self.options.method, {})
+
+    def reduce(self, run: Run) -> Record:
+        columns = {f"c{i}": run[name] for i, name in enumerate(self.setup.channels)}
+        rotor = {
+            units.label(name, unit): run[name] * units.factor(run.unit(name), unit)
+            for name, unit in self._rotor.items()
+        }
+        window = self.options.window
+        if self.options.method == "periods_omega" and window is None:  # their default for it does not work
+            window = math.floor(run.duration * float(rotor["RotSpeed_[rpm]"].mean()) / 60)
+        window = int(window) if window and self.options.method == "periods" else window
+        average = toolkits.load(self.module).averageDF
+        try:
+            with contextlib.redirect_stdout(io.StringIO()) as said:
+                found = average(frame({"Time_[s]": run.time} | columns | rotor), self.options.method, window)
+        except Exception as error:  # they raise all kinds
+            raise ReadError(f"{self.module}.averageDF failed on it: {type(error).__name__}: {error}") from error
+        run.warnings += said.getvalue().splitlines()
+        return {"values": found[list(columns)].to_numpy(float).T}
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        return StepResult(frame([keys | {"average": values[0]} for keys, values in self._rows(campaign)]))
+
+
+class Fatigue(_ToolboxStep[FatigueOptions]):
+    """Each run's damage-equivalent loads, by the toolbox's or welib's `equivalent_load`."""
+
+    name = "fatigue"
+    options_model = FatigueOptions
+    modules = toolkits.FATIGUE
+
+    def reduce(self, run: Run) -> Record:
+        equivalent, options = toolkits.load(self.module).equivalent_load, self.options
+        values = np.zeros((len(self.setup.channels), len(options.woehler)))
+        for i, name in enumerate(self.setup.channels):
+            for j, exponent in enumerate(options.woehler if np.ptp(run[name]) else []):
+                values[i, j] = equivalent(
+                    run.time,
+                    run[name].copy(),
+                    m=exponent,
+                    Teq=options.period,
+                    bins=options.bins,
+                    method=options.method,
+                )
+            if not np.isfinite(values[i]).all():
+                run.warnings.append(f"{self.module} finds no cycles in {name}, so its equivalent load is empty")
+        return {"values": values}
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        table = frame(
+            [
+                keys | {"woehler": exponent, "equivalent_load": value}
+                for keys, values in self._rows(campaign)
+                for exponent, value in zip(self.options.woehler, values, strict=True)
+            ],
+            ["dlc", "file", "wind_speed", "channel", "unit", "woehler", "equivalent_load"],
+        )
+        keys = ["dlc", "channel", "unit", "woehler"]
+        largest = table.groupby(keys, sort=False)["equivalent_load"].max().reset_index()
+        return StepResult(table, views=[View("Largest equivalent load of any run", largest)])

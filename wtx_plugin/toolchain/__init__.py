@@ -1,0 +1,1 @@
+"""wtx in the scripts of openfast_toolbox, welib and pCrunch users."""
