@@ -20,25 +20,38 @@ from wtx_plugin.core.estimator import Draws, Estimator
 from wtx_plugin.core.extremes import Extremes
 from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, interpolate_rows, levels_on_grid
 from wtx_plugin.core.sample import Sample
-from wtx_plugin.core.slope_surface import Points, Surface
+from wtx_plugin.core.slope_surface import PIVOT, Points, Surface
 from wtx_plugin.core.strata import Counts, Strata, count_crossings, count_maxima
 from wtx_plugin.errors import FitError
 
 _STEPS = np.array([0.25] * 4 + [0.35] * 6 + [0.6] * 4 + [1.5] * 2)
 """Steps in the Gaussian level beyond the anchor."""
-_OVERDISPERSION = 1.2
 _NOISE_FLOOR = 0.03
 _STEEPEST_TREND = 0.35
 """Beyond the data a rising slope goes on rising, at most this fast, and a falling one is held."""
-_TREND_MARGIN = 1.15
-"""Smoothing credits part of a rising trend to bends, which are not continued. This makes up for it."""
+_TREND_MARGIN, _IRREGULAR = 1.45, 0.2
+"""The rise that goes on is the trend times margin / (1 + (irregularity / _IRREGULAR)^2). On a smooth surface
+that is a little over 1, since smoothing credits some trend to bends. On an irregular one the rise is more
+likely a step between two regimes, which ends."""
 _LEVEL_DOUBT = 0.06
 """The deviation of the log slope that the interval adds for what the model leaves out."""
-_TREND_DOUBT, _BEND_DOUBT = 0.05, 0.5
-"""The interval allows for a change of trend beyond the data: this much, and this share of the bends seen."""
+_BEND_DOUBT = 0.5
+"""The interval allows for a change of trend beyond the data: the prior's, and this share of the irregularity."""
 _SHARED_SCATTER = 0.3
 """The correlation between a run's halves above which runs are taken to differ in turbulence."""
 _MOST_BINS = 120
+
+
+@dataclass(frozen=True)
+class _Prior:
+    weight: float
+    trend: float
+    doubt: float
+
+
+_FOR_SERIES = _Prior(weight=0.2, trend=0.0, doubt=0.05)
+_FOR_MAXIMA = _Prior(weight=1.0, trend=0.13, doubt=0.08)
+"""Maxima alone say little about the trend, so it starts half-way between a Gaussian and an exponential tail."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +131,7 @@ class _Model:
 
     def __init__(self, samples: Sequence[Sample], strata: Sequence[Strata], scatter: _Scatter) -> None:
         self.samples, self.strata, self.scatter = samples, strata, scatter
+        self.prior = _FOR_SERIES if samples[0].extracts else _FOR_MAXIMA
         self.wind = np.array([sample.wind_speed for sample in samples])
         measured = [each.measure(each.counts.total[None]) for each in strata]
         slopes, middles, self.observed = ([each[i][0] for each in measured] for i in range(3))
@@ -128,18 +142,19 @@ class _Model:
         self.scales = np.array([each.counts.std or np.median(typical) for each in strata])
         self.floors = 0.05 * typical
         self.unit = float(typical[np.argmax([loads[-1] for loads in self.observed])])
-        self.measured = self._logs(slopes)
 
         # A layer's slope is close to gamma distributed, which gives its logarithm's bias and variance.
-        shape = np.concatenate([each.events for each in strata]) / _OVERDISPERSION
-        self.values = self.measured - (scipy.special.digamma(shape) - np.log(shape))
+        shape = np.concatenate([each.events for each in strata])
+        self.values = self._logs(slopes) - (scipy.special.digamma(shape) - np.log(shape))
         centres = [each.centres for each in strata]
         points = Points(
             np.repeat(self.wind, list(map(len, centres))),
             np.concatenate(centres),
             np.concatenate(middles) / self.unit,
         )
-        self.surface = Surface.fit(points, self.values, scipy.special.polygamma(1, shape) + _NOISE_FLOOR**2)
+        self.values -= self.prior.trend * (points.u - PIVOT)
+        self.noise = scipy.special.polygamma(1, shape)
+        self.surface = Surface.fit(points, self.values, self.noise + _NOISE_FLOOR**2, self.prior.weight)
 
         anchors = np.array([each.observed_u[-1] for each in strata])
         self.u = anchors[:, None] + np.cumsum(_STEPS)
@@ -160,7 +175,9 @@ class _Model:
         for u, step in zip(self.held_u.T, _STEPS, strict=True):
             path.append(np.minimum((load + slope * step / 2) / self.unit, self.surface.points.load.max()))
             here = Points(self.wind, u, path[-1])
-            slope = self.scales * np.exp(self.surface.covariance(here, self.surface.points) @ weights)
+            slope = self.scales * np.exp(
+                self.surface.covariance(here, self.surface.points) @ weights + self.prior.trend * (u - PIVOT)
+            )
             load = load + slope * step
         return Points(np.repeat(self.wind, len(_STEPS)), self.held_u.ravel(), np.array(path).T.ravel())
 
@@ -179,12 +196,17 @@ class _Model:
         if rng is not None:
             predicted += rng.standard_normal(predicted.shape) @ self._smoothing_root.T
             predicted[:, : self.held_u.size] += _LEVEL_DOUBT * rng.standard_normal((len(values), 1))
-            doubt = math.hypot(_TREND_DOUBT, _BEND_DOUBT * self.surface.bendiness) * rng.standard_normal(
+            doubt = math.hypot(self.prior.doubt, _BEND_DOUBT * self.surface.irregularity) * rng.standard_normal(
                 (len(values), 1)
             )
         logs, trends = np.split(predicted, [self.held_u.size], axis=1)
-        trends = np.clip(_TREND_MARGIN * trends, 0, _STEEPEST_TREND) + doubt
-        logs = logs.reshape(-1, *self.held_u.shape) + trends[:, :, None] * self.beyond
+        trust = _TREND_MARGIN / (1 + (self.surface.irregularity / _IRREGULAR) ** 2)
+        trends = np.clip(trust * trends + self.prior.trend, 0, _STEEPEST_TREND) + doubt
+        logs = (
+            logs.reshape(-1, *self.held_u.shape)
+            + self.prior.trend * (self.held_u - PIVOT)
+            + trends[:, :, None] * self.beyond
+        )
         gains = np.cumsum(self.scales[:, None] * np.exp(logs) * _STEPS, axis=2)
         return [
             RiceTail(
@@ -207,7 +229,15 @@ class _Model:
             slopes.append(np.broadcast_to(found, (count, found.shape[1])))
             observed.append(np.broadcast_to(loads, (count, loads.shape[1])))
         logs = self._logs(slopes)
-        return self.values + logs - logs.mean(axis=0), observed
+        logs = logs - logs.mean(axis=0)
+        if not self.samples[0].extracts:
+            # Redrawn maxima repeat, which empties layers; their scatter is held to what theory gives.
+            fewer = [
+                1.0 if rows is None else len(s) / rows.shape[1] for s, rows in zip(self.samples, draws, strict=True)
+            ]
+            most = self.noise * np.repeat(fewer, [len(each.edges) for each in self.strata])
+            logs *= np.sqrt(most / np.maximum(logs.var(axis=0), most))
+        return self.values + logs, observed
 
 
 def _bandwidth(strata: Strata) -> float:

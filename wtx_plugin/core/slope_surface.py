@@ -14,11 +14,9 @@ PIVOT = 2.0
 """The Gaussian level at which a trend adds nothing."""
 
 _PRIOR_SIZES = np.array([0.2, 0.1, 0.07, 0.04, 0.06, 0.07])
-_PRIOR_WEIGHT = 0.5
-"""The prior sizes count as this many observations of each part."""
 _CONSTANT = 4.0
 _WIND_RANGE = 4.0
-_KNEE_RANGE = 8.0
+_KNEE_RANGE = 6.0
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,11 @@ class Surface:
     precision: Array
 
     @classmethod
-    def fit(cls, points: Points, values: Array, noise: Array) -> "Surface":
-        """Estimate the parts' sizes by MacKay's fixed-point iteration."""
+    def fit(cls, points: Points, values: Array, noise: Array, prior_weight: float) -> "Surface":
+        """Estimate the parts' sizes by MacKay's fixed-point iteration.
+
+        The prior sizes count as `prior_weight` observations of each part.
+        """
         kernels = _kernels(points, points)
         variances = _PRIOR_SIZES**2
 
@@ -74,13 +75,13 @@ class Surface:
             weights = inverse @ values
             explained = variances**2 * (kernels @ weights @ weights)
             freedom = variances * np.einsum("kij,ij->k", kernels, inverse)
-            variances = (explained + _PRIOR_WEIGHT * _PRIOR_SIZES**2) / (freedom + _PRIOR_WEIGHT)
+            variances = (explained + prior_weight * _PRIOR_SIZES**2) / (freedom + prior_weight)
         return cls(points, variances, precision())
 
     @property
-    def bendiness(self) -> float:
-        """The size of the parts that no trend describes."""
-        return float(np.sqrt(self.variances[3:].sum()))
+    def irregularity(self) -> float:
+        """The size of the parts that neither a level nor the shared trend describes."""
+        return float(np.sqrt(self.variances[2:].sum()))
 
     def covariance(self, a: Points, b: Points) -> Array:
         """The prior covariance of the log slope between two sets of points."""

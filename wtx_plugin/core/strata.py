@@ -44,6 +44,8 @@ class Counts:
     """The load's deviation, which slopes are relative to; 0 if it is unknown."""
     clumping: float
     """Crossings per independent event near the top."""
+    runs_only: int = 0
+    """The number of runs, if only their maxima are known."""
 
 
 def count_crossings(sample: Sample, scales: Array) -> Counts:
@@ -86,7 +88,9 @@ def count_maxima(sample: Sample) -> Counts:
         return np.asarray(-count * np.log1p(-over / (rows.shape[1] * (1 + 0.25 / count))))
 
     periods = float(sample.durations.sum()) / PERIOD
-    return Counts(grid, redraw(np.arange(count)[None])[0], redraw, ASSUMED_CROSSINGS * periods, periods, 0.0, 1.0)
+    return Counts(
+        grid, redraw(np.arange(count)[None])[0], redraw, ASSUMED_CROSSINGS * periods, periods, 0.0, 1.0, count
+    )
 
 
 def _falling(counts: Array) -> Array:
@@ -104,7 +108,7 @@ class Strata:
     @classmethod
     def of(cls, counts: Counts) -> "Strata":
         lowest = min(counts.mean_crossings * math.exp(-(LOWEST_U**2) / 2), 0.9 * counts.total[0])
-        if lowest < (3 if counts.std == 0 else 8) or len(counts.grid) < 3:
+        if lowest < (3 if counts.runs_only else 8) or len(counts.grid) < 3:
             raise FitError("too few peaks or maxima to show a tail")
         top = min(TOP_EVENTS * counts.clumping, lowest / RATIO)
         layers = max(1, round(math.log(lowest / top) / math.log(RATIO)))
@@ -117,6 +121,8 @@ class Strata:
     @property
     def events(self) -> Array:
         """The independent events in each layer."""
+        if runs := self.counts.runs_only:  # a run shows only its largest event
+            return np.diff(-runs * np.expm1(-self.edges / runs), prepend=0)
         return np.diff(self.edges, prepend=0) / self.counts.clumping
 
     @property
