@@ -19,4 +19,6 @@ def stress(side_to_side: NDArray[np.float64], fore_aft: NDArray[np.float64]) -> 
 
 @hookimpl
 def wtx_register_channels() -> list[DerivedChannel]:
-    return [DerivedChannel("TwrBsStress", "MPa", ["TwrBsMxt", "TwrBsMyt"], stress, input_units=["MN-m", "MN-m"])]
+    return [
+        DerivedChannel("TwrBsStress", "MPa", ["TwrBsMxt", "TwrBsMyt"], stress, input_units=["MN-m", "MN-m"], least=0)
+    ]

@@ -21,7 +21,7 @@ class DerivedChannel:
     """A channel computed from others: `function` takes one array per input.
 
     Inputs are first converted to `input_units`, if given. A `linear` channel has one input, and can also
-    be derived from tables of maxima and minima.
+    be derived from tables of maxima and minima. Minima are never extrapolated below `least`.
     """
 
     name: str
@@ -30,6 +30,7 @@ class DerivedChannel:
     function: Callable[..., Array]
     input_units: Sequence[str] | None = None
     linear: bool = False
+    least: float | None = None
 
 
 def invalid_reason(name: str) -> str:

@@ -64,7 +64,15 @@ def _channel(name: str, spec: DerivedSpec, catalog: Catalog) -> DerivedChannel:
     def function(*values: Array) -> Array:
         return spec.scale * combine(*values) + spec.offset
 
-    return DerivedChannel(name, spec.unit or unit, inputs, function, input_units, linear=bool(spec.channel))
+    return DerivedChannel(
+        name,
+        spec.unit or unit,
+        inputs,
+        function,
+        input_units,
+        linear=bool(spec.channel),
+        least=spec.offset if spec.resultant and spec.scale > 0 else None,
+    )
 
 
 def _combination(spec: DerivedSpec) -> Callable[..., Array]:

@@ -131,7 +131,8 @@ def deviations(
         None if size is None else rng.integers(len(sample), size=(count, max(min(size, 8), round(size * shrink))))
         for sample, size in zip(fit.samples, wanted, strict=True)
     ]
-    levels = estimator.resample(fit, probabilities, draws, rng if model_error else None)
+    with np.errstate(over="ignore"):
+        levels = estimator.resample(fit, probabilities, draws, rng if model_error else None)
     levels = levels[np.isfinite(levels).all(axis=1)]
     if len(levels) < 0.7 * count:
         raise FitError(f"the fit fails on {count - len(levels)} of {count} resamples")

@@ -47,7 +47,8 @@ class Mixture:
     weights: Sequence[float] | Array
 
     def sf(self, x: ArrayLike) -> Array:
-        return np.asarray(sum(w * part.sf(x) for part, w in zip(self.parts, self.weights, strict=True)))
+        with np.errstate(over="ignore"):  # far from its data, a plugin's formula may pass through infinity
+            return np.asarray(sum(w * part.sf(x) for part, w in zip(self.parts, self.weights, strict=True)))
 
 
 @dataclass(frozen=True)

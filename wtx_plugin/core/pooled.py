@@ -1,7 +1,7 @@
 """The default estimator: Rice's formula, with the tail's shape shared between wind bins.
 
 `strata` measures each bin's slope in layers, `slope_surface` smooths those slopes over the campaign, and
-this module continues them to the return period. docs/default-method.md gives the reasons.
+this module continues them to the return period. docs/methods.md gives the reasons.
 """
 
 import math
@@ -11,14 +11,14 @@ from functools import cached_property
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from wtx_plugin.arrays import Array
-from wtx_plugin.core.crossings import Crossings, CrossingTable
-from wtx_plugin.core.distributions import normal_nodes
+from wtx_plugin.core.crossings import Crossings
 from wtx_plugin.core.estimator import Draws, Estimator
 from wtx_plugin.core.extremes import Extremes
-from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, interpolate_rows, levels_on_grid
+from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, levels_on_grid
+from wtx_plugin.core.rice_tail import RiceTail
+from wtx_plugin.core.run_scatter import RunScatter
 from wtx_plugin.core.sample import Sample
 from wtx_plugin.core.slope_surface import PIVOT, Points, Surface
 from wtx_plugin.core.strata import Counts, Strata, count_crossings, count_maxima
@@ -37,8 +37,6 @@ _LEVEL_DOUBT = 0.06
 """The deviation of the log slope that the interval adds for what the model leaves out."""
 _BEND_DOUBT = 0.5
 """The interval allows for a change of trend beyond the data: the prior's, and this share of the irregularity."""
-_SHARED_SCATTER = 0.3
-"""The correlation between a run's halves above which runs are taken to differ in turbulence."""
 _MOST_BINS = 120
 
 
@@ -54,82 +52,10 @@ _FOR_MAXIMA = _Prior(weight=1.0, trend=0.13, doubt=0.08)
 """Maxima alone say little about the trend, so it starts half-way between a Gaussian and an exponential tail."""
 
 
-@dataclass(frozen=True)
-class RiceTail:
-    """A load given as a table against the Gaussian level. `loads` has a row for each resample.
-
-    Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail. Each run's
-    swings about `mean` are scaled by a lognormal factor whose logarithm has the deviation `scatter`.
-    """
-
-    u: Array
-    loads: Array
-    crossings: float
-    bandwidth: float
-    mean: float
-    scatter: Array
-
-    def sf(self, x: ArrayLike) -> Array:
-        return np.asarray(self.rows(np.ravel(x))[0].reshape(np.shape(x)))
-
-    def rows(self, x: Array) -> Array:
-        """The probability of exceeding each of `x`, for each row."""
-        nodes, weights = normal_nodes(25, 6.0) if self.scatter.any() else (np.zeros(1), np.ones(1))
-        scaled = self.mean + (x - self.mean)[:, None] * np.exp(-self.scatter[:, None, None] * nodes)
-        scaled = np.broadcast_to(scaled, (len(self.loads), *scaled.shape[1:])).reshape(len(self.loads), -1)
-        u = interpolate_rows(scaled, self.loads, self.u)
-        events = self.crossings * np.exp(-u * u / 2) * -np.expm1(-self.bandwidth * np.maximum(u, 1) ** 2)
-        exceeded = np.where(scaled < self.loads[:, -1:], -np.expm1(-events), 0.0)
-        exceeded[scaled < self.loads[:, :1]] = 1.0
-        return np.asarray(exceeded.reshape(len(self.loads), len(x), -1) @ weights)
-
-
-@dataclass(frozen=True)
-class _Scatter:
-    """How much whole runs differ in scale, beyond what chance within a run explains."""
-
-    logs: list[Array]
-    """The log of each run's peak height, about its bin's mean."""
-    share: float
-    variance: float
-
-    @classmethod
-    def of(cls, samples: Sequence[Sample]) -> "_Scatter":
-        logs, shares, variances, freedom = [], [], [], []
-        for sample in samples:
-            halves = CrossingTable.of(sample).heights if sample.extracts else np.zeros((len(sample), 2))
-            heights = halves.mean(axis=1)
-            varies = heights.min() > 0 and np.ptp(heights) > 0
-            logs.append(np.log(heights) - np.log(heights).mean() if varies else np.zeros(len(sample)))
-            if varies and len(sample) > 2:
-                covariance = np.cov(halves.T / heights.mean())
-                shares.append(covariance[0, 1] / covariance.mean())
-                variances.append(math.log(covariance.mean()) + 1 / (len(sample) - 1))
-                freedom.append(len(sample) - 1)
-        if not freedom:
-            return cls(logs, 0.0, 0.0)
-        share = float(np.average(shares, weights=freedom))
-        if share < max(_SHARED_SCATTER, 2.5 / math.sqrt(sum(freedom))):
-            return cls(logs, 0.0, 0.0)
-        return cls(logs, share, share * math.exp(np.average(variances, weights=freedom)))
-
-    def resampled(self, draws: Draws, count: int) -> Array:
-        """The deviation of the log scale in each resample."""
-        if not self.variance:
-            return np.zeros(1)
-        ratios = [
-            np.ones(count) if rows is None else (logs[rows] ** 2).mean(axis=1) / (logs**2).mean()
-            for logs, rows in zip(self.logs, draws, strict=True)
-            if logs.any()
-        ]
-        weights = [len(logs) for logs in self.logs if logs.any()]
-        return np.asarray(np.sqrt(self.variance * np.average(ratios, axis=0, weights=weights)))
-
-
 class _Model:
     """The fitted surface, and each bin's path across it."""
 
-    def __init__(self, samples: Sequence[Sample], strata: Sequence[Strata], scatter: _Scatter) -> None:
+    def __init__(self, samples: Sequence[Sample], strata: Sequence[Strata], scatter: RunScatter) -> None:
         self.samples, self.strata, self.scatter = samples, strata, scatter
         self.prior = _FOR_SERIES if samples[0].extracts else _FOR_MAXIMA
         self.wind = np.array([sample.wind_speed for sample in samples])
@@ -261,7 +187,7 @@ class Pooled(Estimator):
         varying = {i: s for i, s in enumerate(samples) if i not in skipped and not s.constant}
         if len(varying) > _MOST_BINS:
             raise FitError(f"{len(varying)} bins are more than the {_MOST_BINS} it can pool; set a wider bin_width")
-        scatter = _Scatter.of(list(varying.values()))
+        scatter = RunScatter.of(list(varying.values()))
         counts = {
             i: count_crossings(s, np.exp(scatter.share * logs)) if s.extracts else count_maxima(s)
             for (i, s), logs in zip(varying.items(), scatter.logs, strict=True)

@@ -67,7 +67,7 @@ class Job:
             headers = sample_headers(config, inventory, tables, registry, cache)
         plan = Plan(settings, registry, headers)
         limits = allowable_loads(config, plan.catalog)
-        _note_partial_wildcards(plan, notes)
+        _note_channels(plan, notes)
         recipe = Recipe(os.urandom(16).hex(), self.raw, registry.specs, self.plugins, headers)
 
         with closing(records.RecordStore()) as store:
@@ -184,7 +184,10 @@ def _import_pandas() -> None:
     import pandas  # noqa: F401
 
 
-def _note_partial_wildcards(plan: Plan, notes: Notes) -> None:
+def _note_channels(plan: Plan, notes: Notes) -> None:
+    for name, spec in plan.config.derived.items():
+        if spec.envelope and spec.side != "abs" and name in plan.channels:
+            notes.inform(f"{name} follows the {spec.side} of its channels, so its other side is not their extreme")
     matched = {name for pattern in plan.config.channels for name in plan.catalog.matching(pattern)}
     if skipped := sorted(matched - set(plan.channels)):
         notes.inform(f"wildcards pass over channels that are INVALID or not in every DLC: {some(skipped, 10)}")

@@ -63,6 +63,8 @@ class _Study:
     fit: LongTerm
     probability: float
     level: float
+    size: float
+    """The larger of the load and the channel's largest magnitude, which precision is relative to."""
     resamples: int
     seed: int
 
@@ -107,6 +109,7 @@ class Convergence(Step[ConvergenceOptions]):
                     fit,
                     probability,
                     level,
+                    data.size(tail.number, level),
                     self.options.resamples,
                     data.options.seed,
                 )
@@ -178,7 +181,7 @@ class Convergence(Step[ConvergenceOptions]):
             rows[""].append(
                 keys
                 | {"characteristic": tail.sign * study.level, "std": float(moved.std(ddof=1))}
-                | {"lower": ends.min(), "upper": ends.max(), "half_width": np.ptp(ends) / 2 / size_of_load}
+                | {"lower": ends.min(), "upper": ends.max(), "half_width": np.ptp(ends) / 2 / study.size}
             )
             for strength in self.options.strengths:
                 outcome = "sound part rejected" if strength >= 1 else "weak part accepted"
@@ -198,9 +201,7 @@ class Convergence(Step[ConvergenceOptions]):
         variances = np.array([study.moved(sizes).var() for sizes in alone])
         variances /= variances.sum() or 1
         low, high = np.quantile(study.moved(counts.tolist()), [0.05, 0.95])
-        wanted = decisions.runs_for_precision(
-            counts, variances, (high - low) / 2, self.options.precision * abs(study.level)
-        )
+        wanted = decisions.runs_for_precision(counts, variances, (high - low) / 2, self.options.precision * study.size)
         shares = study.fit.shares(study.level)
         needless = (np.cumsum(shares) < _NEEDLESS_SHARE) & (wanted == counts)
         return [
@@ -256,5 +257,5 @@ def _draw_decisions(rows: list[Row], ax: Axes) -> None:
         ax.set_xscale("log")
         ax.set_xticks(runs, list(map(str, runs)))
     ax.minorticks_off()
-    ax.set(xlabel="Runs", ylabel="Probability [%]", ylim=(-1, 60))
+    ax.set(xlabel="Runs", ylabel="Probability [%]", ylim=(0, max(5, 160 * max(row["probability"] for row in rows))))
     ax.legend(fontsize="small")

@@ -38,7 +38,7 @@ def render(figures: Sequence[Figure], kind: str) -> list[bytes]:
         for figure in figures:
             canvas = Canvas(figsize=(5.4, 3.7))
             # Fixed margins take half the time of a layout engine.
-            figure.plot(canvas.add_axes((0.15, 0.13, 0.82, 0.79)))
+            figure.plot(canvas.add_axes((0.17, 0.13, 0.78, 0.79)))
             content = io.BytesIO()
             canvas.savefig(content, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
             images.append(content.getvalue())

@@ -27,6 +27,7 @@ def draw_rose(labels: tuple[str, str], reaches: Mapping[str, Array], points: Arr
         ax.plot(*envelope.outline(envelope.consistent_reach(reach)).T, label=f"DLC {dlc}", **_style(i))
     if len(points):
         ax.plot(*points.T, "kx", ms=5, label="table rows")
+    ax.locator_params("x", nbins=6)
     ax.set_aspect("equal", "datalim")
     ax.set(xlabel=labels[0], ylabel=labels[1])
     ax.legend(fontsize="small", loc="upper right")
@@ -34,6 +35,7 @@ def draw_rose(labels: tuple[str, str], reaches: Mapping[str, Array], points: Arr
 
 def draw_ranking(ranking: Sequence[Mapping[str, Any]], ax: Axes) -> None:
     """Each DLC's design load as a share of the governing one."""
+    prefix = ranking[0]["section"] + "_"
     rows = list(dict.fromkeys((row["channel"], row["side"]) for row in ranking))[:MOST_RANKED]
     for i, dlc in enumerate(sorted({row["dlc"] for row in ranking})):
         own = [row for row in ranking if row["dlc"] == dlc and (row["channel"], row["side"]) in rows]
@@ -50,7 +52,7 @@ def draw_ranking(ranking: Sequence[Mapping[str, Any]], ax: Axes) -> None:
         )
     ax.set_yticks(
         range(len(rows)),
-        [f"{channel[-20:]} {side}" for channel, side in rows],
+        [f"{channel.removeprefix(prefix)[-12:]} {side}" for channel, side in rows],
         size="x-small",
         parse_math=False,
     )

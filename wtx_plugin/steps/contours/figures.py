@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PEAKS = 3000
-_TITLES = {"azimuth": "azimuth model", "nataf": "plain Nataf", "directional": "directional"}
+_TITLES = {"azimuth": "Azimuth model", "nataf": "Plain Nataf", "directional": "Directional"}
 
 
 def pair_figures(pair: Pair, labels: Sequence[str], table_rows: Array) -> list[Figure]:
@@ -44,7 +44,7 @@ def pair_figures(pair: Pair, labels: Sequence[str], table_rows: Array) -> list[F
         draw = partial(_draw, labels, _thinned(peaks), density, contours, points)
         where = "long term" if long_term else f"{place} m/s"
         name = "_".join([method, "long_term" if long_term else place, *pair.channels])
-        figures.append(Figure(name, f"{_TITLES[method].capitalize()}, {where}", draw, pair.name))
+        figures.append(Figure(name, f"{_TITLES[method]}, {where}", draw, pair.name))
     return figures
 
 
@@ -84,6 +84,7 @@ def _draw(
     for (label, found), marker in zip(points.items(), ("kx", "k^"), strict=True):
         if len(found):
             ax.plot(*found.T, marker, ms=5, mfc="none", label=label)
+    ax.locator_params("x", nbins=7)
     ax.use_sticky_edges = False
     low, high = ax.get_ylim()
     ax.set(xlabel=labels[0], ylabel=labels[1], ylim=(low, high + 0.22 * (high - low)))

@@ -65,7 +65,7 @@ def axis_rows(pair: Pair, extrapolation: StepResult, notes: Notes) -> list[Row]:
     for method in pair.options.methods:
         if apart := [
             f"{row['channel']} {row['side']} at {row['return_period_years']:g}y "
-            f"({row['contour']:.5g}, against {row['lower']:.5g} to {row['upper']:.5g})"
+            f"({row['contour']:,.6g}, against {row['lower']:,.6g} to {row['upper']:,.6g})"
             for row in rows
             if row["method"] == method and row["agrees"] == "no"
         ]:
@@ -110,6 +110,8 @@ def factor_rows(pair: Pair) -> list[Row]:
     rows = []
     for contour in [contour for contour in pair.contours if contour.period == period]:
         for (axis, side), point in zip(_ENDS, contemporaneous_points(pair, contour.wind_speed), strict=True):
+            if contour.method != "directional" and axis == 0 and side != pair.options.side:
+                continue  # a model of the peaks says nothing of the troughs
             factor = envelope.factor_onto(contour.curve, point)
             rows.append(
                 keys(pair, contour)

@@ -52,7 +52,7 @@ class Diagnostics:
     ) -> None:
         """Judge the level at `probability`; `others` are other methods' levels there."""
         level, lower, upper = levels.at(probability)
-        size = float(np.nanmax(np.abs([level, self._data.observed(tail.number), self._data.observed(tail.number ^ 1)])))
+        size = self._data.size(tail.number, level)
         self._left_out(tail, estimate)
         self._outliers(tail, estimate, probability, level, size)
         self._below_observed(tail, estimate, probability, level)
@@ -66,11 +66,11 @@ class Diagnostics:
                 "the 90% interval is wider than half the load; more seeds would narrow it",
             )
         if far := {name: other for name, other in others.items() if abs(other - level) > DISAGREEMENT * size}:
-            listed = some([f"{name} gives {tail.sign * other:.5g}" for name, other in far.items()])
+            listed = some([f"{name} gives {tail.sign * other:,.6g}" for name, other in far.items()])
             self.add(
                 tail,
                 "methods disagree",
-                f"methods disagree widely: against {tail.sign * level:.5g}, {listed}",
+                f"methods disagree widely: against {tail.sign * level:,.6g}, {listed}",
             )
 
     def _left_out(self, tail: Tail, estimate: Estimate) -> None:
@@ -101,12 +101,12 @@ class Diagnostics:
             for i in np.flatnonzero(mask)
         )
         if abs(level - without) > OUTLIER_EFFECT * min(size, max(abs(without), size / 2)) or -found[0][0] > without:
-            listed = [f"{-tail.sign * value:.5g} in {self._data.origin(cell, i)}" for value, cell, i in found[:50]]
+            listed = [f"{-tail.sign * value:,.6g} in {self._data.origin(cell, i)}" for value, cell, i in found[:50]]
             self.add(
                 tail,
                 "outlier",
-                f"outliers drive the result: {some(listed, 3)}. Without them it is {tail.sign * without:.5g}, not "
-                f"{tail.sign * level:.5g}. They are kept; check whether they are real loads.",
+                f"outliers drive the result: {some(listed, 3)}. Without them it is {tail.sign * without:,.6g}, not "
+                f"{tail.sign * level:,.6g}. They are kept; check whether they are real loads.",
             )
 
     def _below_observed(self, tail: Tail, estimate: Estimate, probability: float, level: float) -> None:
@@ -127,7 +127,7 @@ class Diagnostics:
             self.add(
                 tail,
                 "below observed",
-                f"the result is less severe than the observed {tail.sign * observed:.5g}",
+                f"the result is less severe than the observed {tail.sign * observed:,.6g}",
             )
 
     def _bins(self, tail: Tail, bins: list[dict[str, Any]]) -> None:

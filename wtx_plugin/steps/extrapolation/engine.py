@@ -166,6 +166,10 @@ class LongTermData:
             return math.nan
         return float(max((maxima[runs].max() for runs in self.members if len(runs)), default=maxima.max()))
 
+    def size(self, tail: int, level: float) -> float:
+        """What differences are judged against: a level near zero is not small for a load that swings far."""
+        return float(np.nanmax(np.abs([level, self.observed(tail), self.observed(tail ^ 1)])))
+
     def samples(self, tail: int, estimator: Estimator) -> list[Sample]:
         """One sample for each cell."""
         maxima = self.maxima(tail)

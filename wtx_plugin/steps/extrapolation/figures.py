@@ -76,6 +76,7 @@ def _draw_exceedance(
     powers = np.arange(1, top + 1)
     ax.set_yticks(_paper(10.0**-powers), [f"1e-{power}" for power in powers])
     ax.set_ylim(-1, float(_paper(10.0**-top)) + 0.5)
+    ax.locator_params("x", nbins=6)
     if tail.side == "min":
         ax.invert_xaxis()
     ax.set(xlabel=axis_label(tail.channel, tail.unit), ylabel="Exceedance per 10 min")
@@ -104,6 +105,7 @@ def _draw_wind(
         ax.plot(speeds, values, ".", ms=4, color=_COLOURS[side], label=side)
         if side in loads:
             ax.axhline(loads[side], color=_COLOURS[side], ls="--", lw=1, label=f"{period} {side}")
+    ax.locator_params("x", integer=True)
     ax.margins(y=0.1)
     ax.set_ylim(top=ax.get_ylim()[1] + 0.1 * float(np.ptp(ax.get_ylim())))
     ax.set(xlabel=WIND_LABEL, ylabel=label)

@@ -164,6 +164,9 @@ class _Work:
             self.tables["methods"] += methods
         estimate = data.estimate(tail.number)
         levels = find_levels(data, estimate, wanted)
+        recipe = self.step.setup.catalog.derived(tail.channel)
+        if recipe and recipe.least is not None and tail.side == "min":
+            levels = levels.at_most(-recipe.least)
         for period, probability in zip(options.return_periods, wanted, strict=True):
             if reason := levels.failures.get(probability):
                 self.diagnostics.add(tail, f"no load at {period}", f"no load at {period}: {reason}")
@@ -204,7 +207,7 @@ class _Work:
                     "design": self.step.load_factor * load,
                     "ratio": load / observed if observed else math.nan,
                     "governing_bins": shares if period == self.options.return_periods[-1] else "",
-                    "basis": f"DLC {self.options.dlc} at {period}",
+                    "basis": f"DLC {self.options.dlc} at {period}" + ", not extrapolated" * math.isnan(load),
                     "note": self.diagnostics.note(tail),
                 }
             )

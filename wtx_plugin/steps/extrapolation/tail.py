@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,11 @@ class Levels:
     offsets: Array
     failures: dict[float, str]
     no_interval: str = ""
+
+    def at_most(self, bound: float) -> "Levels":
+        """The same, held to what the load can physically reach."""
+        loads = np.minimum(self.loads, bound)
+        return replace(self, loads=loads, offsets=np.minimum(self.loads + self.offsets, bound) - loads)
 
     def at(self, probability: float) -> tuple[float, float, float]:
         """The load and the ends of its interval; NaN if there is none."""

@@ -200,6 +200,18 @@ class Turbulence(Step[TurbulenceOptions]):
         )
         if seen and len(speeds) and speeds.max() > seen.wind.max():
             campaign.notes.inform(f"beyond {seen.wind.max():.3g} m/s the contour extends the fit past the data")
+        upper = angles <= 180
+        if (
+            seen
+            and upper.any()
+            and (
+                over := int(
+                    (seen.std > np.interp(seen.wind, speeds[upper][::-1], stds[upper][::-1], np.inf, np.inf)).sum()
+                )
+            )
+        ):
+            remedy = '; try family = "lognormal"' * (self.family is Weibull)
+            campaign.notes.warn(f"{over} record(s) lie above the contour, so the fitted tail is too light{remedy}")
         mean_wind = float(wind.sf(np.arange(0.005, 200, 0.01)).sum() * 0.01)
         extreme = {
             f"etm_{name}": iec.extreme_turbulence(speeds, i, mean_wind) for name, i in iec.REFERENCE_TURBULENCE.items()

@@ -1,0 +1,38 @@
+"""The same job with other tools: `python -m benchmarks.peers TOOL GLOB CHANNELS CORES`.
+
+Each worker reads a file, keeps the channels, and returns their statistics and the rows at their extremes.
+Nothing is written, which favours the peers.
+"""
+
+import glob
+import sys
+from functools import partial
+from multiprocessing import Pool
+from pathlib import Path
+
+
+def with_pcrunch(count: int, file: str) -> object:
+    import pCrunch
+
+    output = pCrunch.read(file)
+    kept = pCrunch.AeroelasticOutput(output.data[:, : count + 1], output.channels[: count + 1])
+    return kept.summary_stats(), [kept.extremes(kept.channels[1:], side) for side in ("max", "min")]
+
+
+def with_welib(count: int, file: str) -> object:
+    from welib.weio.fast_output_file import FASTOutputFile
+
+    table = FASTOutputFile(file).toDataFrame().iloc[:, : count + 1]
+    return table.min(), table.max(), table.mean(), table.std(), table.loc[table.idxmax()], table.loc[table.idxmin()]
+
+
+def only_bytes(count: int, file: str) -> object:
+    return len(Path(file).read_bytes())
+
+
+if __name__ == "__main__":
+    tool, pattern, channels, cores = sys.argv[1:]
+    work = {"pcrunch": with_pcrunch, "welib": with_welib, "bytes": only_bytes}[tool]
+    with Pool(int(cores)) as pool:
+        for _ in pool.imap(partial(work, int(channels)), sorted(glob.glob(pattern)), 10):
+            pass

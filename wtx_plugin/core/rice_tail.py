@@ -1,0 +1,40 @@
+"""The short-term distribution that the default estimator gives each bin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wtx_plugin.arrays import Array
+from wtx_plugin.core.distributions import normal_nodes
+from wtx_plugin.core.longterm import interpolate_rows
+
+
+@dataclass(frozen=True)
+class RiceTail:
+    """A load given as a table against the Gaussian level. `loads` has a row for each resample.
+
+    Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail. Each run's
+    swings about `mean` are scaled by a lognormal factor whose logarithm has the deviation `scatter`.
+    """
+
+    u: Array
+    loads: Array
+    crossings: float
+    bandwidth: float
+    mean: float
+    scatter: Array
+
+    def sf(self, x: ArrayLike) -> Array:
+        return np.asarray(self.rows(np.ravel(x))[0].reshape(np.shape(x)))
+
+    def rows(self, x: Array) -> Array:
+        """The probability of exceeding each of `x`, for each row."""
+        nodes, weights = normal_nodes(25, 6.0) if self.scatter.any() else (np.zeros(1), np.ones(1))
+        scaled = self.mean + (x - self.mean)[:, None] * np.exp(-self.scatter[:, None, None] * nodes)
+        scaled = np.broadcast_to(scaled, (len(self.loads), *scaled.shape[1:])).reshape(len(self.loads), -1)
+        u = interpolate_rows(scaled, self.loads, self.u)
+        events = self.crossings * np.exp(-u * u / 2) * -np.expm1(-self.bandwidth * np.maximum(u, 1) ** 2)
+        exceeded = np.where(scaled < self.loads[:, -1:], -np.expm1(-events), 0.0)
+        exceeded[scaled < self.loads[:, :1]] = 1.0
+        return np.asarray(exceeded.reshape(len(self.loads), len(x), -1) @ weights)
