@@ -2,7 +2,7 @@
 
 import sys
 
-from wtx_plugin.cli import main
+from wtx_plugin.cli import console
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(console())

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from wtx_plugin.errors import WtxError
+from wtx_plugin.forks import can_fork
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _Key = TypeVar("_Key")
@@ -25,11 +26,6 @@ class WorkerDied(WtxError):
 def available_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def can_fork() -> bool:
-    """Forking spares each worker its imports, but is safe only on Linux and with no other thread."""
-    return sys.platform == "linux" and threading.active_count() == 1
 
 
 def _settle_in(parent: int) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wtx_plugin.campaign.run import Run
+from wtx_plugin.core.moments import dot
 from wtx_plugin.errors import ReadError, some
 from wtx_plugin.io import names, units
 from wtx_plugin.notes import Notes
@@ -66,7 +67,7 @@ def _wind(run: Run, asked: str | None) -> tuple[float, float]:
                 raise ReadError(f"its wind_channel {name} is in {run.unit(name)}, not m/s")
             mean = float(np.add.reduce(run[name])) / len(run.time)
             deviation = run[name] - mean
-            return mean, math.sqrt(float(np.einsum("i,i", deviation, deviation)) / len(run.time))
+            return mean, math.sqrt(dot(deviation, deviation) / len(run.time))
     return math.nan, math.nan
 
 

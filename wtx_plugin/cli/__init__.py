@@ -1,6 +1,8 @@
 """The `wtx` command. Each subcommand imports what it needs when it runs, so `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -61,11 +63,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def console() -> int:
+    """`main`, in a process of its own."""
+    os.environ.update(ONE_THREAD | dict(os.environ))  # the arrays are small, and the work is shared by process
+    # Imports make many objects and little garbage. Looking through them, also at exit, takes half a second.
+    gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
+    return main()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. `WTX_DEBUG=1` lets tracebacks through."""
     options = _parser().parse_args(arguments)
-    if "numpy" not in sys.modules:  # the arrays are small, and the work is shared out by process
-        os.environ.update(ONE_THREAD | dict(os.environ))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

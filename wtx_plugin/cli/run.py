@@ -1,7 +1,6 @@
 """`wtx run`."""
 
 import argparse
-import gc
 import signal
 import sys
 import threading
@@ -23,8 +22,6 @@ def main(options: argparse.Namespace) -> int:
     out = options.out or config.parent / "results"
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's polite kill
-    # Imports make many objects and little garbage; collecting less often saves a tenth of a short run.
-    gc.set_threshold(200_000, 20, 20)
     with _progress_bar(sys.stderr.isatty() and not options.quiet) as progress:
         results = api.run(
             config,

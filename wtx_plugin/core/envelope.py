@@ -8,6 +8,8 @@ import scipy
 
 from wtx_plugin.arrays import Array
 
+_BLOCK = 8192
+
 
 def directions(count: int) -> Array:
     """Evenly spaced angles in radians, from the x axis towards y."""
@@ -18,6 +20,14 @@ def projections(x: Array, y: Array, count: int) -> Iterator[Array]:
     """The load along the first half of `count` directions; their minima serve the other half."""
     for angle in directions(count)[: count // 2]:
         yield x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15)
+
+
+def reach_of(x: Array, y: Array, count: int) -> Array:
+    """The maximum and negated minimum of each of the `projections`."""
+    angles = directions(count)[: count // 2]
+    units = np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15)
+    blocks = (units @ np.array([x[i : i + _BLOCK], y[i : i + _BLOCK]]) for i in range(0, len(x), _BLOCK))
+    return np.asarray(np.max([np.column_stack([b.max(axis=1), -b.min(axis=1)]) for b in blocks], axis=0).ravel())
 
 
 def round_the_circle(tails: Array) -> Array:

@@ -11,6 +11,7 @@ import scipy
 
 from wtx_plugin.arrays import Array
 from wtx_plugin.core.distributions import Family, Weibull, normal_nodes
+from wtx_plugin.core.moments import dot
 from wtx_plugin.errors import FitError
 
 Positions = Literal[
@@ -195,7 +196,7 @@ def _likelihood(
         candidate = unpack(point)
         if not low <= candidate.shape <= high or (free_loc and candidate.loc > highest):
             return math.inf
-        total = -float(np.einsum("i,i", weights, candidate.logpdf(values)))
+        total = -dot(weights, candidate.logpdf(values))
         return total if math.isfinite(total) else math.inf
 
     return unpack, cost

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,7 @@ from wtx_plugin.core.sample import Sample
 from wtx_plugin.errors import FitError
 
 _TINY = 1e-300
+_COARSE, _FINE = np.sinh(np.linspace(-16, 16, 129)), np.linspace(0, 1, 129)
 
 
 class ShortTerm(Protocol):
@@ -63,20 +65,25 @@ class Certain:
 
 def invert(sf: Callable[[Array], Array], probability: float, centre: float, spread: float) -> float:
     """The level that `sf` exceeds with `probability`, searched for outwards from `centre`."""
-    grid = centre + spread * np.sinh(np.linspace(-16, 16, 65))
-    for refinement in range(6):
+    grid = centre + spread * _COARSE
+    for refinement in range(4):
         exceeded = sf(grid)
         below = int(np.count_nonzero(exceeded > probability))
         if refinement == 0 and not (0 < below < len(grid) and np.isfinite(exceeded).all()):
             raise FitError("the fitted tail has no finite load at this return period")
         below = min(max(below, 1), len(grid) - 1)
         low, high = grid[below - 1], grid[below]
-        grid = np.linspace(low, high, 65)
-    return float(low + high) / 2
+        grid = low + (high - low) * _FINE
+    above, under = exceeded[below - 1 : below + 1].tolist()
+    if not above > probability >= under > 0:  # a step, or an end point
+        return float(high)
+    return float(low + (high - low) * math.log(above / probability) / math.log(above / under))
 
 
 def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
     """`np.interp` for each row of `xp`, which must not fall; `x` and `fp` are shared or given per row."""
+    if len(xp) == 1:
+        return np.asarray(np.interp(x.ravel(), xp[0], fp.ravel()))[None]
     first = xp[:, :1]
     span = np.maximum(xp[:, -1:] - first, _TINY)
     shift = 2.0 * np.arange(len(xp))[:, None]
@@ -106,11 +113,11 @@ class LongTerm:
         weights = [sample.weight for sample in self.samples]
         return weights if self.per_bin else [sum(weights)]
 
-    @property
+    @cached_property
     def observed(self) -> float:
         return max(float(sample.maxima.max()) for sample in self.samples)
 
-    @property
+    @cached_property
     def spread(self) -> float:
         """A length on which the tail changes."""
         stds = [float(sample.maxima.std()) for sample in self.samples]
@@ -131,7 +138,7 @@ class LongTerm:
         """Each bin's share of the exceedances of `level`; NaN if the bins were not fitted apart."""
         if not self.per_bin:
             return np.full(len(self.samples), math.nan)
-        just_below = level - 1e-7 * self.spread
+        just_below = level - 1e-5 * self.spread
         each = np.array([w * float(part.sf(just_below)) for part, w in zip(self.parts, self.weights, strict=True)])
         return np.asarray(each / max(each.sum(), _TINY))
 

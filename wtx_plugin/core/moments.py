@@ -18,6 +18,11 @@ class Moments(NamedTuple):
     crossing_rate: float
 
 
+def dot(a: Array, b: Array) -> float:
+    """A dot product that does not depend on the number of threads, which BLAS uses only for long arrays."""
+    return float(a.dot(b) if len(a) <= 8192 else np.einsum("i,i", a, b))
+
+
 def moments(values: Array, duration: float) -> Moments:
     """The moments of `values`. Skewness and kurtosis of a constant are NaN: they are not defined."""
     count = len(values)
@@ -26,7 +31,7 @@ def moments(values: Array, duration: float) -> Moments:
     shift = float(np.add.reduce(centred)) / count
     centred -= shift
     squared = centred * centred
-    variance = float(np.add.reduce(squared)) / count
+    variance = dot(centred, centred) / count
     mean = float(values[0]) + shift
     if not 0 < variance * variance < math.inf:
         return Moments(mean, math.sqrt(variance), math.nan, math.nan, 0.0)
@@ -34,7 +39,7 @@ def moments(values: Array, duration: float) -> Moments:
     return Moments(
         mean,
         math.sqrt(variance),
-        float(np.einsum("i,i", squared, centred)) / count / variance**1.5,
-        float(np.einsum("i,i", squared, squared)) / count / variance**2,
+        dot(squared, centred) / count / variance**1.5,
+        dot(squared, squared) / count / variance**2,
         np.count_nonzero(above[1:] > above[:-1]) / duration,
     )

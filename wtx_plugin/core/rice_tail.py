@@ -30,11 +30,16 @@ class RiceTail:
 
     def rows(self, x: Array) -> Array:
         """The probability of exceeding each of `x`, for each row."""
-        nodes, weights = normal_nodes(25, 6.0) if self.scatter.any() else (np.zeros(1), np.ones(1))
+        if not self.scatter.any():
+            return self._unscattered(x[None])
+        nodes, weights = normal_nodes(25, 6.0)
         scaled = self.mean + (x - self.mean)[:, None] * np.exp(-self.scatter[:, None, None] * nodes)
         scaled = np.broadcast_to(scaled, (len(self.loads), *scaled.shape[1:])).reshape(len(self.loads), -1)
-        u = interpolate_rows(scaled, self.loads, self.u)
+        return np.asarray(self._unscattered(scaled).reshape(len(self.loads), len(x), -1) @ weights)
+
+    def _unscattered(self, x: Array) -> Array:
+        u = interpolate_rows(x, self.loads, self.u)
         events = self.crossings * np.exp(-u * u / 2) * -np.expm1(-self.bandwidth * np.maximum(u, 1) ** 2)
-        exceeded = np.where(scaled < self.loads[:, -1:], -np.expm1(-events), 0.0)
-        exceeded[scaled < self.loads[:, :1]] = 1.0
-        return np.asarray(exceeded.reshape(len(self.loads), len(x), -1) @ weights)
+        exceeded = np.where(x < self.loads[:, -1:], -np.expm1(-events), 0.0)
+        exceeded[x < self.loads[:, :1]] = 1.0
+        return exceeded

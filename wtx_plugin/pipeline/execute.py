@@ -10,6 +10,7 @@ from typing import Any
 from wtx_plugin import workers
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.errors import WtxError, some
+from wtx_plugin.forks import can_fork
 from wtx_plugin.notes import Notes
 from wtx_plugin.pipeline.cache import Cache
 from wtx_plugin.pipeline.plan import Plan, Recipe
@@ -65,7 +66,7 @@ class Execution:
     def _fresh(self, todo: dict[int, Input]) -> Iterator[tuple[int, Outcome]]:
         jobs = self.jobs or workers.available_cores()
         if self.client is None and (self.jobs is None or jobs == 1):
-            worth = 0.2 if workers.can_fork() else 2.0
+            worth = 0.2 if can_fork() else 2.0
             began = time.perf_counter()
             for done, number in enumerate(list(todo), start=1):
                 yield number, self.plan.reduce(todo.pop(number))

@@ -3,12 +3,13 @@
 import io
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
-from wtx_plugin import workers
+from wtx_plugin.forks import side_by_side
 from wtx_plugin.results import Figure
+from wtx_plugin.workers import available_cores
 
-_FIGURES_PER_WORKER = 4
-_inherited: dict[int, Sequence[Figure]] = {}
+_FIGURES_PER_PROCESS = 4
 
 _STYLE = {
     "font.size": 9,
@@ -46,24 +47,11 @@ def render(figures: Sequence[Figure], kind: str) -> list[bytes]:
 
 
 def render_all(figures: Sequence[Figure], kind: str, jobs: int | None) -> list[bytes]:
-    """Many figures are shared among forked workers, which inherit them and so need no pickling."""
-    jobs = min(jobs or workers.available_cores(), len(figures) // _FIGURES_PER_WORKER)
-    if jobs < 2 or not workers.can_fork():
-        return render(figures, kind) if figures else []
-    import matplotlib.figure  # noqa: F401 - once, before the fork
+    """Many figures are dealt out among processes."""
+    if not figures:
+        return []
+    import matplotlib.figure  # noqa: F401 - once, before any fork
 
-    token = id(figures)
-    _inherited[token] = figures
-    try:
-        calls = {start: (token, start, kind) for start in range(0, len(figures), _FIGURES_PER_WORKER)}
-        with workers.in_workers(_render_inherited, calls, jobs) as finished:
-            done = dict(finished)
-    except Exception:  # drawing again here gives the error its traceback, and so its plugin's name
-        return render(figures, kind)
-    finally:
-        del _inherited[token]
-    return [image for start in sorted(done) for image in done[start]]
-
-
-def _render_inherited(token: int, start: int, kind: str) -> list[bytes]:
-    return render(_inherited[token][start : start + _FIGURES_PER_WORKER], kind)
+    hands = max(1, min(jobs or available_cores(), len(figures) // _FIGURES_PER_PROCESS))
+    drawn = side_by_side([partial(render, figures[i::hands], kind) for i in range(hands)])
+    return [drawn[i % hands][i // hands] for i in range(len(figures))]

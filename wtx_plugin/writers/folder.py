@@ -13,10 +13,12 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from wtx_plugin.errors import OutputError, PluginError, some
+from wtx_plugin.forks import side_by_side
 from wtx_plugin.results import Results
 from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
 
@@ -65,13 +67,21 @@ def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
     (work / "new").mkdir(parents=True)
     owners: dict[str, str] = {MANIFEST: "wtx itself"}
     chosen = results.config.get("writers")
-    for name, writer in reversed(registry.writers.items()):
-        if chosen is not None and name not in map(str.casefold, chosen):
-            continue
+    writers = [name for name in registry.writers if chosen is None or name in map(str.casefold, chosen)]
+
+    def write(names: list[str]) -> None:
+        for name in names:
+            (work / f"writer-{name}").mkdir(exist_ok=True)
+            with registry.blame(registry.owners["writer", name], f"in writer {name!r}"):
+                registry.writers[name].write(results, work / f"writer-{name}")
+
+    # The plain tables are written while matplotlib loads and draws.
+    apart = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
+    side_by_side(
+        [partial(write, [name for name in writers if name not in apart]), *(partial(write, [name]) for name in apart)]
+    )
+    for name in reversed(writers):
         plugin, own = registry.owners["writer", name], work / f"writer-{name}"
-        own.mkdir()
-        with registry.blame(plugin, f"in writer {name!r}"):
-            writer.write(results, own)
         for path in sorted(path for path in own.rglob("*") if not path.is_dir()):
             file = path.relative_to(own).as_posix()
             if file in owners or file.startswith(".wtx"):

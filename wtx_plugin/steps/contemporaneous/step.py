@@ -1,6 +1,6 @@
 """The `contemporaneous` step."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Annotated, Any, Literal
 
@@ -106,18 +106,15 @@ class Contemporaneous(Step[ContemporaneousOptions]):
             self.companion and self.companion.cache_key(),
         )
 
-    def _projections(self, run: Run) -> Iterator[Array]:
-        for x, y in self.roses:
-            yield from envelope.projections(
-                run[x], run[y] * units.factor(run.unit(y), run.unit(x)), self.options.directions
-            )
-
     def reduce(self, run: Run) -> Record:
-        record: Record = {"roses": np.array([(load.max(), -load.min()) for load in self._projections(run)]).ravel()}
+        pairs = [
+            (run[x], run[y] * units.factor(run.unit(y), run.unit(x)), self.options.directions) for x, y in self.roses
+        ]
+        record: Record = {"roses": np.ravel([envelope.reach_of(*pair) for pair in pairs])}
         for i, section in enumerate(self.sections):
             record[f"severity{i}"], record[f"steps{i}"] = section.extreme_steps(run)
         if self.companion and run.dlc == self.companion.dlc:
-            record |= self.companion.reduce(run, self._projections(run))
+            record |= self.companion.reduce(run, (load for pair in pairs for load in envelope.projections(*pair)))
         return record
 
     def compute(self, campaign: Campaign) -> StepResult:
