@@ -6,6 +6,7 @@ import glob
 import os
 import re
 import stat
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,7 @@ _MODULE_FILE = re.compile(
     r"(\.(R\d+|Line\d+|Rod\d+|Body\d+))?\.outb?$",
     re.IGNORECASE,
 )
+_PREFERRED = {".out": ".outb", ".dat": ".sel"}
 InMemory = Mapping[str, Callable[[], Source]]
 """Runs that are not files: a name, and how to open it."""
 
@@ -35,6 +37,7 @@ class Input:
     identity: str = ""
     """Changes whenever the file does."""
     open: Callable[[], Source] | None = None
+    parts: tuple[Path, ...] = ()
 
 
 @dataclass
@@ -46,9 +49,9 @@ class Inventory:
     bad: dict[str, str]
 
 
-def identity(status: os.stat_result) -> str:
+def identity(status: os.stat_result, parts: tuple[Path, ...]) -> str:
     """The change time catches a rewrite that keeps the size and restores the modification time."""
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
+    return " ".join(f"{s.st_size}:{s.st_mtime_ns}:{s.st_ctime_ns}:{s.st_ino}" for s in (status, *map(os.stat, parts)))
 
 
 def is_module_file(name: str) -> bool:
@@ -60,6 +63,7 @@ def take_inventory(cases: list[Case], base: Path, memory: Mapping[int, InMemory]
     """Expand the globs of all cases."""
     found = Inventory([], {}, {})
     owners: dict[object, dict[str, str]] = {}
+    folders: dict[Path, dict[str, list[Path]]] = {}
     shared = []
     for number, case in enumerate(cases):
         found.inputs += [Input(name, number, open=opener) for name, opener in memory.get(number, {}).items()]
@@ -83,8 +87,9 @@ def take_inventory(cases: list[Case], base: Path, memory: Mapping[int, InMemory]
             if owner:
                 shared.append(name)
             owner[case.dlc] = name
-            found.inputs.append(Input(name, number, path, status.st_size, identity(status)))
-    _prefer_binary(found, cases)
+            parts = _parts(path, folders)
+            found.inputs.append(Input(name, number, path, status.st_size, identity(status, parts), parts=parts))
+    _drop_twins(found, cases)
     if shared:
         notes.warn(f"these files are counted in more than one DLC: {some(shared)}")
     if found.left_out:
@@ -132,17 +137,30 @@ def _relative(name: str, base: Path) -> str:
     return (name if ".." in name else os.path.normpath(name)).replace(os.sep, "/")
 
 
-def _prefer_binary(found: Inventory, cases: list[Case]) -> None:
-    binary = {
-        (cases[item.case].dlc, item.name[:-5]): item.name
-        for item in found.inputs
-        if item.path and item.name.casefold().endswith(".outb")
-    }
+def _drop_twins(found: Inventory, cases: list[Case]) -> None:
+    """Of two files that hold one run, keep the preferred kind."""
+    files = {(cases[item.case].dlc, *_stem_and_suffix(item.name)): item.name for item in found.inputs if item.path}
     kept = []
     for item in found.inputs:
-        twin = binary.get((cases[item.case].dlc, item.name[:-4]))
-        if twin and item.name.casefold().endswith(".out"):
+        stem, suffix = _stem_and_suffix(item.name)
+        if item.path and (twin := files.get((cases[item.case].dlc, stem, _PREFERRED.get(suffix, "?")))):
             found.left_out[item.name] = f"it is the same run as {twin}"
         else:
             kept.append(item)
     found.inputs = kept
+
+
+def _stem_and_suffix(name: str) -> tuple[str, str]:
+    stem, suffix = os.path.splitext(name)
+    return stem, suffix.casefold()
+
+
+def _parts(path: Path, folders: dict[Path, dict[str, list[Path]]]) -> tuple[Path, ...]:
+    """The other files of a format that spreads a run over several with one stem, as HAWC2 and Bladed do."""
+    if path.name.casefold().endswith((".outb", ".out")):
+        return ()
+    if path.parent not in folders:
+        folders[path.parent] = defaultdict(list)
+        for other in sorted(filter(Path.is_file, path.parent.iterdir())):
+            folders[path.parent][other.stem].append(other)
+    return tuple(other for other in folders[path.parent][path.stem] if other != path)

@@ -60,7 +60,7 @@ class LoadCase:
         """The file, and for a table the line, that a run or record comes from."""
         if self.table is None:
             return self.runs[position].file
-        return f"{self.table.files[self.table.file_index[position]]} line {self.table.lines[position]}"
+        return f"the record at {self.table.files[self.table.file_index[position]]} line {self.table.lines[position]}"
 
     def wind_bins(self) -> Bins:
         """The bins, or a `ConfigError` that says how to give the wind speeds."""

@@ -40,7 +40,7 @@ def survey(run: Run, channels: Sequence[str], wind_channel: str | None, full_dur
         run.warnings.append("it has a single row")
     extremes = np.empty((len(channels), 2))
     faults, early = [], []
-    window = int(np.searchsorted(run.time, run.time[0] + min(_EARLY_SECONDS, run.duration / 10)))
+    window = int(np.searchsorted(run.time, run.time[0] + min(_EARLY_SECONDS, run.duration / 20)))
     for i, name in enumerate(channels):
         try:
             values, rows = run[name], run.extreme_rows(name)

@@ -1,6 +1,6 @@
 """The base classes of estimators, and the interval from resampling whole runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -20,6 +20,11 @@ _NEGLIGIBLE = 1e-12
 
 Draws = Sequence[Indices | None]
 """For each bin, one row of run numbers per resample; None leaves the bin as it is."""
+
+
+def main_reason(samples: Sequence[Sample], skipped: Mapping[int, str]) -> str:
+    """Why the bin with the most runs, of those left out, has no fit."""
+    return skipped[max(skipped, key=lambda i: len(samples[i]))]
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ class BinEstimator(Estimator):
             except FitError as error:
                 skipped[i] = str(error)
         if not parts:
-            raise FitError(list(skipped.values())[-1])
+            raise FitError(main_reason(samples, skipped))
         return LongTerm([samples[i] for i in parts], list(parts.values()), skipped)
 
     def resample(
@@ -136,4 +141,9 @@ def deviations(
     levels = levels[np.isfinite(levels).all(axis=1)]
     if len(levels) < 0.7 * count:
         raise FitError(f"the fit fails on {count - len(levels)} of {count} resamples")
-    return np.asarray((levels - np.median(levels, axis=0)) * np.sqrt(shrink))
+    middle, typical = np.median(levels, axis=0), max(float(np.median(sample.maxima)) for sample in fit.samples)
+    # A large shift is taken out in proportion, lest it push the lower end below everyday loads.
+    reach = np.array([fit.level(probability) for probability in probabilities]) - typical
+    shifted = (reach > 0) & (middle - typical > 1.2 * reach)
+    proportion = np.where(shifted, 1.2 * reach / np.where(shifted, middle - typical, 1), 1)
+    return np.asarray((levels - middle) * proportion * np.sqrt(shrink))

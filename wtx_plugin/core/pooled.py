@@ -14,7 +14,7 @@ import scipy
 
 from wtx_plugin.arrays import Array
 from wtx_plugin.core.crossings import Crossings
-from wtx_plugin.core.estimator import Draws, Estimator
+from wtx_plugin.core.estimator import Draws, Estimator, main_reason
 from wtx_plugin.core.extremes import Extremes
 from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, levels_on_grid
 from wtx_plugin.core.rice_tail import RiceTail
@@ -37,6 +37,8 @@ _LEVEL_DOUBT = 0.06
 """The deviation of the log slope that the interval adds for what the model leaves out."""
 _BEND_DOUBT = 0.5
 """The interval allows for a change of trend beyond the data: the prior's, and this share of the irregularity."""
+_CREDIBLE = 0.002
+"""The least number of times that a fit must expect its bin's largest load in the bin's runs."""
 _MOST_BINS = 120
 
 
@@ -88,6 +90,13 @@ class _Model:
         self.held_u = np.minimum(self.u - _STEPS / 2, np.array([each[0] for each in centres])[:, None])
         self.beyond = self.u - _STEPS / 2 - self.held_u
         self.gain, self.smoothing = self.surface.predictor(self._path(), self.wind)
+        # Smoothing can pass far below a freak load. That bin's tail is then lifted until the load is credible.
+        self.lifts: Array = np.zeros(len(strata))
+        reached = [
+            np.interp(each.u(np.array(_CREDIBLE)), t.u, t.loads[0])
+            for each, t in zip(strata, self.tails(), strict=True)
+        ]
+        self.lifts = np.maximum(np.array([each.counts.grid[-1] for each in strata]) - reached, 0)
 
     def _logs(self, slopes: Sequence[Array]) -> Array:
         relative = [np.maximum(s, f) / scale for s, f, scale in zip(slopes, self.floors, self.scales, strict=True)]
@@ -122,9 +131,9 @@ class _Model:
         if rng is not None:
             predicted += rng.standard_normal(predicted.shape) @ self._smoothing_root.T
             predicted[:, : self.held_u.size] += _LEVEL_DOUBT * rng.standard_normal((len(values), 1))
-            doubt = math.hypot(self.prior.doubt, _BEND_DOUBT * self.surface.irregularity) * rng.standard_normal(
-                (len(values), 1)
-            )
+            doubt = math.hypot(
+                self.prior.doubt, _BEND_DOUBT * min(self.surface.irregularity, 2 * _IRREGULAR)
+            ) * rng.standard_normal((len(values), 1))
         logs, trends = np.split(predicted, [self.held_u.size], axis=1)
         trust = _TREND_MARGIN / (1 + (self.surface.irregularity / _IRREGULAR) ** 2)
         trends = np.clip(trust * trends + self.prior.trend, 0, _STEEPEST_TREND) + doubt
@@ -133,7 +142,7 @@ class _Model:
             + self.prior.trend * (self.held_u - PIVOT)
             + trends[:, :, None] * self.beyond
         )
-        gains = np.cumsum(self.scales[:, None] * np.exp(logs) * _STEPS, axis=2)
+        gains = np.cumsum(self.scales[:, None] * np.exp(logs) * _STEPS, axis=2) + self.lifts[:, None]
         return [
             RiceTail(
                 np.append(each.observed_u, self.u[i]),
@@ -199,7 +208,9 @@ class Pooled(Estimator):
             except FitError as error:
                 skipped[i] = str(error)
         if not strata:
-            raise FitError(next(iter(skipped.values()), "the maximum is the same in all runs of each bin"))
+            raise FitError(
+                main_reason(samples, skipped) if varying else "it is constant in every bin that has runs enough"
+            )
         scatter = replace(scatter, logs=[logs for i, logs in zip(varying, scatter.logs, strict=True) if i in strata])
         model = _Model([samples[i] for i in strata], list(strata.values()), scatter)
         tails: dict[int, ShortTerm] = dict(zip(strata, model.tails(), strict=True))

@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from wtx_plugin.errors import ConfigError, ReadError
@@ -30,4 +32,11 @@ def open_foreign(path: Path) -> Source:
         if len(content) != 1:
             raise ReadError(f"it holds {len(content)} tables ({', '.join(map(str, content))}), not one time series")
         (content,) = content.values()
-    return frame_source(content)
+    source = frame_source(content)
+    # HAWC2 gives different sensors one name, so repeats are numbered.
+    seen = Counter[str]()
+    names = []
+    for own in source.names:
+        seen[own] += 1
+        names.append(f"{own}#{seen[own]}" if seen[own] > 1 else own)
+    return replace(source, names=tuple(names))

@@ -37,6 +37,8 @@ class _Header:
     names: tuple[str, ...]
     units: tuple[str, ...]
     start: int
+    surplus: int
+    """Bytes after the data, as when OpenFAST writes over a longer file."""
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -77,21 +79,25 @@ def _read_header(file: BinaryIO, size: int) -> _Header:
         factors = np.frombuffer(take(factor_bytes), order + "f4").astype(float)
     (description,) = struct.unpack(order + "i", take(4))
     expected += description
-    if expected != size or description < 0:
-        cause = "it was cut short or is still being written" if size < expected else "the header is damaged"
-        raise ReadError(f"the header calls for {expected:,} bytes, but the file has {size:,}: {cause}")
+    if expected > size or description < 0:
+        raise ReadError(
+            f"the header calls for {expected:,} bytes, but the file has {size:,}: "
+            "it is cut short, damaged or still being written"
+        )
     file.seek(description, os.SEEK_CUR)
     names, unit_names = _labels(take(label_bytes), width)
     scales, offsets = factors[:channels], factors[channels:]
-    return _Header(file_id, order, rows, (time_a, time_b), scales, offsets, names, unit_names, file.tell())
+    return _Header(
+        file_id, order, rows, (time_a, time_b), scales, offsets, names, unit_names, file.tell(), size - expected
+    )
 
 
 @lru_cache(maxsize=16)
 def _labels(raw: bytes, width: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
     labels = [decode_line(raw[i : i + width]).strip(" \0") for i in range(0, len(raw), width)]
     half = len(labels) // 2
-    if not labels[0].casefold().startswith("time"):
-        raise ReadError(f"not a time series: its first column is {labels[0]!r}, not Time")
+    if raw[:4].lower() != b"time":
+        raise ReadError(f"it is damaged or not a time series: its first column is {labels[0]!r}, not Time")
     return tuple(labels[1:half]), tuple(units.tidy(unit) for unit in labels[half + 1 :])
 
 
@@ -113,7 +119,8 @@ def _read(file: BinaryIO, header: _Header, indices: Sequence[int]) -> Samples:
             values /= scale
         return values
 
-    return Samples(time, column, _pinned(header, ends))
+    surplus = f"{header.surplus:,} bytes after its {header.rows:,} rows are ignored; was it written over a longer file?"
+    return Samples(time, column, _pinned(header, ends) + (surplus,) * bool(header.surplus))
 
 
 def _array(file: BinaryIO, dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:

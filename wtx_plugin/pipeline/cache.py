@@ -55,7 +55,7 @@ class Cache:
         with suppress(OSError):
             status = item.path.stat()
             tick = 2 * 10**9 if status.st_ctime_ns % 10**9 == 0 else 10**7
-            if identity(status) == item.identity and abs(self._started - status.st_ctime_ns) > tick:
+            if identity(status, item.parts) == item.identity and abs(self._started - status.st_ctime_ns) > tick:
                 self._waiting.append((self._key(item), self._checksum(item, data), data))
                 self._waiting_bytes += len(data)
         if self._waiting_bytes > _BATCH_BYTES:

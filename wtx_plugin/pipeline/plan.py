@@ -72,9 +72,6 @@ class Plan:
 
     def __init__(self, settings: Settings, registry: Registry, headers: Mapping[str, Header]) -> None:
         self.config, self.registry = settings.config, registry
-        # Once it has freed a block this large, glibc keeps a run's memory for the next run. Otherwise it goes
-        # back to the system each time, and faulting it in again costs more than decoding the file.
-        np.empty(24 << 20, np.uint8)
         self.catalog = Catalog(headers)
         for plugin, channel in registry.offers("wtx_register_channels", config=self.config, catalog=self.catalog):
             try:

@@ -31,6 +31,8 @@ _HEADINGS = {
     "angle": "angle [deg]",
     "return_period_years": "return period [years]",
     "dlc": "DLC",
+    "design_dlc11": "DLC 1.1",
+    "design_dlc13": "DLC 1.3",
     "lower": "90% from",
     "upper": "90% to",
 }
@@ -113,7 +115,7 @@ def _table(view: View) -> _Table:
     columns, headings = [], []
     for name, column in table.items():
         heading = _HEADINGS.get(str(name)) or (
-            str(name).replace("_[", " [") if "_[" in str(name) else str(name).replace("_", " ")
+            str(name).replace("_[", "\n[") if "_[" in str(name) else str(name).replace("_", " ")
         )
         headings.append((heading, column.dtype.kind in "fiu"))
         columns.append(

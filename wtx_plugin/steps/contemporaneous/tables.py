@@ -107,8 +107,17 @@ class Tables:
         cells = [key for key in rows[0] if key not in COLUMNS and key != "extrapolated"]
         table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, "file", "time"])
         table["file"] = [file.rpartition("/")[2] for file in table["file"]]
-        marked = [(i, units.label(row["channel"], row["unit"])) for i, row in enumerate(rows)]
-        return View(section.name, table, "Design loads, factored; the driving load of each row is marked.", marked)
+        own = [name for each in section.resultants for name in (each.name, each.angle_name)]
+        short = {
+            key: key.removeprefix(f"{section.name}_") if units.split_label(key)[0] in own else key for key in cells
+        }
+        marked = [(i, short[units.label(row["channel"], row["unit"])]) for i, row in enumerate(rows)]
+        return View(
+            section.name,
+            table.rename(columns=short),
+            "Design loads, factored; the driving load of each row is marked.",
+            marked,
+        )
 
     def _rose_rows(self, rose: Rose) -> list[Row]:
         return [

@@ -1,5 +1,6 @@
 """The `contours` step."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -170,9 +171,9 @@ class Contours(Step[ContoursOptions]):
             figures += pair_figures(pair, labels, self._table_rows(campaign, pair.channels))
 
         table = frame(rows.pop("", []), [*tables.KEYS, "x", "y"])
-        for axis in "xy":
-            table[f"{axis}_unit"] = [self.setup.catalog.unit(name) for name in table[f"{axis}_channel"]]
         further = {what: frame(found) for what, found in rows.items() if found}
+        for each, axis in itertools.product([table, *(further[what] for what in further if what != "axes")], "xy"):
+            each[f"{axis}_unit"] = [self.setup.catalog.unit(name) for name in each[f"{axis}_channel"]]
         views = [View(title, further[what], caption) for what, (title, caption) in _VIEWS.items() if what in further]
         return StepResult(table, further, figures, views)
 

@@ -11,7 +11,7 @@ from wtx_plugin.arrays import Array, Indices, Mask
 from wtx_plugin.campaign.model import Campaign, LoadCase, Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.core import iec, presets
-from wtx_plugin.core.estimator import Estimator, deviations
+from wtx_plugin.core.estimator import Estimator, deviations, main_reason
 from wtx_plugin.core.extremes import Extremes, Series
 from wtx_plugin.core.longterm import LongTerm
 from wtx_plugin.core.sample import Sample
@@ -226,7 +226,8 @@ class LongTermData:
         fit = estimator.fit([samples[i] for i in filled])
         used = [cell for i, cell in enumerate(filled) if i not in fit.skipped]
         if fit.skipped and sum(fit.weights) < 0.5 * sum(cell.weight for cell in self.cells):
-            raise FitError(f"most of the time falls in bins that have no fit: {next(iter(fit.skipped.values()))}")
+            reason = main_reason([samples[i] for i in filled], fit.skipped)
+            raise FitError(f"most of the time falls in bins that have no fit: {reason}")
         return Estimate(fit, used)
 
     def level(self, tail: int, years: float) -> float:

@@ -71,7 +71,7 @@ def _draw_exceedance(
             ax.axhline(y, color=RED, lw=0.6, ls="--")
             ax.plot([lower, load, upper], [y, y, y], color=RED, marker="o", ms=4, markevery=[1])
             text = f"{period}: {load:,.{0 if abs(load) >= 1000 else 3}f}"
-            ax.text(0.02, y + 0.15, text, color=RED, size="small", transform=ax.get_yaxis_transform())
+            ax.text(0.02, y + 0.3, text, color=RED, size="small", transform=ax.get_yaxis_transform())
     top = max(7, int(np.ceil(-np.log10(min(levels.probabilities)))))
     powers = np.arange(1, top + 1)
     ax.set_yticks(_paper(10.0**-powers), [f"1e-{power}" for power in powers])
