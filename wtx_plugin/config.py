@@ -54,6 +54,9 @@ class Site(Options):
     weibull_shape: float | None = Field(default=None, ge=0.5, le=20, description="Weibull shape k.")
     wind_speeds: list[float] | None = Field(default=None, description="Bin centres of a probability table, m/s.")
     probabilities: list[float] | None = Field(default=None, description="Share of all time in each of those bins.")
+    turbulence_class: Literal["A+", "A", "B", "C"] | None = Field(
+        default=None, description="For the IEC turbulence models, if `class` does not give it."
+    )
     cut_in: float = Field(default=3, ge=0, description="Lowest operating wind speed, m/s.")
     cut_out: float = Field(default=25, gt=0, le=200, description="Highest operating wind speed, m/s.")
     renormalise: bool = Field(default=False, description="Scale the bin weights to sum to 1, as operating hours.")
@@ -82,6 +85,12 @@ class Site(Options):
                     f"probabilities must be fractions that sum to at most 1, not {sum(self.probabilities):g}"
                 )
         return self
+
+    def reference_turbulence(self) -> float | None:
+        """The IEC's reference intensity, if the site has a category."""
+        if self.turbulence_class:
+            return iec.REFERENCE_TURBULENCE[self.turbulence_class]
+        return iec.parse_class(self.iec_class).turbulence if self.iec_class else None
 
     def climate(self) -> Climate:
         """The site as the numerical core takes it."""
@@ -232,6 +241,8 @@ def _toml_hint(text: str, message: str) -> str:
         return ". In double quotes a backslash starts an escape: use forward slashes or single quotes."
     if re.search("[\u201c\u201d\u2018\u2019]", line):
         return ". Replace the curly quotes with straight ones."
+    if "\u00a0" in line:
+        return ". Replace the non-breaking space with an ordinary one."
     if re.search(r"=\s*-?\d+,\d", line):
         return ". Write decimals with a point."
     return ""

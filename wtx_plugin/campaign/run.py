@@ -47,7 +47,7 @@ class Run:
         self._replaced: dict[str, Array] = {}
         self._kept: dict[str, Array] = {}
         self._extremes: dict[str, tuple[int, int]] = {}
-        self.time = self._samples.time
+        self.time: Array = np.asarray(self._samples.time, float)
         self.warnings = list(self._samples.warnings)
 
     @property
@@ -123,16 +123,12 @@ class Run:
         if not columns:
             missing = f"the file does not have it.{did_you_mean(name, self._source.names)}".rstrip(".")
             raise ReadError(invalid_reason(name) if self._columns[key] else missing)
-        values = self._column(columns[0], name)
-        if any(not np.array_equal(values, self._column(i, name), equal_nan=True) for i in columns[1:]):
+        values = np.asarray(self._samples.column(columns[0]), float)
+        if any(not np.array_equal(values, self._samples.column(i), equal_nan=True) for i in columns[1:]):
             places = " and ".join(str(i + 2) for i in columns)
             raise ReadError(f"it is ambiguous: columns {places} have this name and different values")
-        return values
-
-    def _column(self, index: int, name: str) -> Array:
-        factor = units.factor(self._source.units[index], self.unit(name))
-        values = self._samples.column(index)[self._start :]
-        return values if factor == 1 else values * factor
+        factor = units.factor(self._source.units[columns[0]], self.unit(name))
+        return values[self._start :] if factor == 1 else values[self._start :] * factor
 
     def _checked_extremes(self, values: Array) -> tuple[int, int]:
         high, low = int(values.argmax()), int(values.argmin())

@@ -256,21 +256,24 @@ class LeastSquares(Fitter):
             raise ValueError("tail must be above 0 and at most 1, and points between 0 and 100000")
 
     def estimate(self, family: type[Family], values: Array, weights: Array | None, loc: float | None) -> Family:
-        exceeded = plotting_exceedance(np.ones(len(values)) if weights is None else weights, self.positions)
-        values, exceeded = values[exceeded <= self.tail], exceeded[exceeded <= self.tail]
+        weights = np.ones(len(values)) if weights is None else weights
+        exceeded = plotting_exceedance(weights, self.positions)
+        values, weights, exceeded = (column[exceeded <= self.tail] for column in (values, weights, exceeded))
         if len(values) < (2 if family.shapes is None else 4) or values[0] == values[-1]:
             raise FitError(f"the upper {self.tail:.0%} holds {len(values)} extreme(s), too few to fit")
         if self.points:
             reduced = -np.log(-np.log1p(-exceeded))
             even = np.linspace(reduced[0], reduced[-1], self.points)
             values, exceeded = np.interp(even, reduced, values), -np.expm1(-np.exp(-even))
+            weights = np.ones(self.points)
+        shares = weights / weights.sum()
 
         def line(shape: float) -> tuple[float, Family]:
             quantiles = family(0.0, 1.0, shape).isf(exceeded)
-            centre, level = (quantiles.mean(), values.mean()) if loc is None else (0.0, loc)
+            centre, level = (dot(shares, quantiles), dot(shares, values)) if loc is None else (0.0, loc)
             run, rise = quantiles - centre, values - level
-            scale = float((run * rise).sum() / (run * run).sum())
-            return float(((rise - scale * run) ** 2).sum()), family(float(level - scale * centre), scale, shape)
+            scale = dot(shares, run * rise) / dot(shares, run * run)
+            return dot(shares, (rise - scale * run) ** 2), family(float(level - scale * centre), scale, shape)
 
         if family.shapes is None:
             return line(0.0)[1]

@@ -1,8 +1,8 @@
-"""The first-order reliability method, on scipy's SLSQP."""
+"""The first-order reliability method, on scipy's optimisers."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy
@@ -14,6 +14,7 @@ Function = Callable[[Array], float]
 _BOUND = 37.0
 _ALIGNED = 0.995
 """At a solution the point and the gradient are parallel; this is the least cosine between them."""
+_FAILED = "FORM did not converge: no design point was found"
 
 
 @dataclass(frozen=True)
@@ -29,56 +30,58 @@ def _gradient(function: Function, u: Array) -> Array:
     return np.array([(function(u + step) - function(u - step)) / 2e-5 for step in 1e-5 * np.eye(len(u))])
 
 
-def _optimise(
-    cost: Function, constraint: Function, starts: Sequence[Array], smooth: Function, least: float = -_BOUND
-) -> list[Array]:
-    """The local optima that meet the constraint, and at which `smooth` is stationary on the sphere."""
-    found = []
-    for start in starts:
-        equality: Any = {"type": "eq", "fun": constraint, "jac": lambda u: _gradient(constraint, u)}
-        result = scipy.optimize.minimize(  # type: ignore[call-overload]
-            cost,
-            start,
-            jac=lambda u: _gradient(cost, u),
-            method="SLSQP",
-            bounds=[(least, _BOUND)] + [(-_BOUND, _BOUND)] * (len(start) - 1),
-            constraints=[equality],
-            options={"ftol": 1e-10, "maxiter": 200},
-        )
-        u, slope = result.x, _gradient(smooth, result.x)
-        free = slice(int(u[0] < least + 1e-4), None)
-        aligned = abs(u[free] @ slope[free]) >= _ALIGNED * np.linalg.norm(u[free]) * np.linalg.norm(slope[free]) - 1e-6
-        if abs(constraint(u)) < 1e-6 and np.linalg.norm(slope) > 0 and aligned:
-            found.append(u)
-    if not found:
-        raise FitError("FORM did not converge: no design point was found")
-    return found
-
-
 def form(limit_state: Function, starts: Sequence[Array]) -> DesignPoint:
-    """The nearest point at which `limit_state` is zero, of those reached from `starts`."""
+    """The nearest point at which `limit_state` is zero, of those that SLSQP reaches from `starts`."""
     origin = np.zeros(len(starts[0]))
     size = float(np.linalg.norm(_gradient(limit_state, origin))) or abs(limit_state(origin)) or 1.0
 
     def scaled(u: Array) -> float:
         return limit_state(u) / size
 
-    u = min(_optimise(lambda u: float(u @ u) / 2, scaled, starts, scaled), key=np.linalg.norm)
-    slope = _gradient(scaled, u)
-    return DesignPoint(u, float(np.sign(limit_state(origin)) * np.linalg.norm(u)), slope**2 / (slope @ slope))
+    found = []
+    for start in starts:
+        u = scipy.optimize.minimize(  # type: ignore[call-overload]
+            lambda u: float(u @ u) / 2,
+            start,
+            jac=np.array,
+            method="SLSQP",
+            bounds=[(-_BOUND, _BOUND)] * len(start),
+            constraints=[{"type": "eq", "fun": scaled, "jac": lambda u: _gradient(scaled, u)}],
+            options={"ftol": 1e-10, "maxiter": 200},
+        ).x
+        slope, distance = _gradient(scaled, u), float(np.linalg.norm(u))
+        steepness = float(np.linalg.norm(slope))
+        if abs(scaled(u)) < 1e-5 and steepness > 0 and abs(u @ slope) >= (_ALIGNED * distance - 1e-4) * steepness:
+            found.append(DesignPoint(u, math.copysign(distance, limit_state(origin)), (slope / steepness) ** 2))
+    if not found:
+        raise FitError(_FAILED)
+    return min(found, key=lambda point: abs(point.beta))
 
 
-def inverse_form(load: Function, beta: float, directions: Sequence[Array], least: float = -_BOUND) -> Array:
-    """The point at distance `beta` where `load` is largest, of those reached from `directions`.
+def inverse_form(load: Function, beta: float, starts: Sequence[float], least: float) -> Array:
+    """The point of three variables, at distance `beta`, where `load` is largest.
 
-    Its first coordinate is at least `least`. A point on that bound is a corner of the failure domain, whose
-    probability FORM overstates by far, so it is taken only if there is no other.
+    The search starts from each of `starts` as the first coordinate, which stays at or above `least`. A point on
+    that bound is a corner of the failure domain, whose probability FORM overstates by far, so it is taken only
+    if there is no other. Nelder-Mead is used because an interpolated load has kinks.
     """
-    starts = [beta * direction / np.linalg.norm(direction) for direction in directions]
-    size = max(float(np.linalg.norm(_gradient(load, start))) for start in starts) or 1.0
 
-    def cost(u: Array) -> float:
-        return -load(u) / size
+    def on_sphere(place: Array) -> Array:
+        radius = math.sqrt(max(beta**2 - place[0] ** 2, 0))
+        return np.array([place[0], radius * math.cos(place[1]), radius * math.sin(place[1])])
 
-    found = _optimise(cost, lambda u: float(u @ u - beta**2) / (2 * beta), starts, cost, least)
-    return max(found, key=lambda u: (u[0] > least + 1e-4, load(u)))
+    found = []
+    for start in starts:
+        simplex = [[start, 0.8], [min(start + 0.1, beta), 0.8], [start, 0.95]]
+        result = scipy.optimize.minimize(  # type: ignore[call-overload]
+            lambda place: -load(on_sphere(place)),
+            simplex[0],
+            method="Nelder-Mead",
+            bounds=[(max(least, -beta), beta), (-math.pi, math.pi)],
+            options={"initial_simplex": simplex, "xatol": 3e-4, "fatol": math.inf},
+        )
+        if result.success:
+            found.append(on_sphere(result.x))
+    if not found:
+        raise FitError(_FAILED)
+    return max(found, key=lambda u: (u[0] > least + 2e-3, load(u)))

@@ -12,6 +12,7 @@ from wtx_plugin.core import periodic
 from wtx_plugin.core.distributions import Family
 from wtx_plugin.core.fitting import Likelihood, LMoments
 from wtx_plugin.core.nataf import Nataf
+from wtx_plugin.core.spliced import Spliced
 from wtx_plugin.errors import FitError
 
 SECTORS = 72
@@ -93,8 +94,12 @@ class PeakModel:
         families: tuple[type[Family], type[Family]],
         *,
         uniform: bool = False,
+        tail: bool = True,
     ) -> "PeakModel":
-        """`peaks` has a row of both loads per peak. With `uniform`, every azimuth is equally likely."""
+        """`peaks` has a row of both loads per peak. With `uniform`, every azimuth is equally likely.
+
+        With `tail`, the leading perturbation's upper tail is fitted apart.
+        """
         if len(peaks) < FEWEST_PEAKS:
             raise FitError(f"{len(peaks)} peaks are too few; a joint fit needs {FEWEST_PEAKS}")
         if not np.ptp(peaks, axis=0).all():
@@ -111,7 +116,9 @@ class PeakModel:
         (first, again), (second, also) = (
             _marginal(family, load) for family, load in zip(families, rest.T, strict=True)
         )
-        return cls(peaks, rest, (first, second), shifts, weights, again or also)
+        return cls(
+            peaks, rest, (Spliced.of(first, rest[:, 0]) if tail else first, second), shifts, weights, again or also
+        )
 
     def with_azimuth(self) -> Joint:
         """Nataf on the perturbations, integrated over the azimuth."""

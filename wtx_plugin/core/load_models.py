@@ -130,7 +130,9 @@ class MomentLoad:
             raise FitError(f"winds above {self.lowest:g} m/s are too rare at this site to load the section")
         loads = np.array([-np.inf, *map(load, starts), -np.inf])
         peaks = np.flatnonzero((loads[1:-1] >= loads[:-2]) & (loads[1:-1] >= loads[2:]))
-        u = inverse_form(load, beta, [starts[i] for i in peaks[np.argsort(-loads[1:-1][peaks])][:3]], float(winds[0]))
+        u = inverse_form(
+            load, beta, [float(starts[i][0]) for i in peaks[np.argsort(-loads[1:-1][peaks])][:3]], float(winds[0])
+        )
         return self._state(tail(u[0]), u), u
 
     def sf(self, loads: Array) -> Array:

@@ -103,6 +103,7 @@ class LongTerm:
     samples: Sequence[Sample]
     parts: Sequence[ShortTerm]
     skipped: Mapping[int, str] = field(default_factory=dict)
+    remark: str = field(default="", kw_only=True)
 
     @property
     def per_bin(self) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from wtx_plugin.arrays import Array
-from wtx_plugin.core.crossings import Crossings
+from wtx_plugin.core.crossings import Crossings, CrossingTable
 from wtx_plugin.core.estimator import Draws, Estimator, main_reason
 from wtx_plugin.core.extremes import Extremes
 from wtx_plugin.core.longterm import Certain, LongTerm, ShortTerm, levels_on_grid
@@ -39,6 +39,7 @@ _BEND_DOUBT = 0.5
 """The interval allows for a change of trend beyond the data: the prior's, and this share of the irregularity."""
 _CREDIBLE = 0.002
 """The least number of times that a fit must expect its bin's largest load in the bin's runs."""
+_FEWEST_CROSSINGS = 4
 _MOST_BINS = 120
 
 
@@ -196,6 +197,10 @@ class Pooled(Estimator):
         varying = {i: s for i, s in enumerate(samples) if i not in skipped and not s.constant}
         if len(varying) > _MOST_BINS:
             raise FitError(f"{len(varying)} bins are more than the {_MOST_BINS} it can pool; set a wider bin_width")
+        rates = [CrossingTable.of(sample).counts[:, 0].mean() for sample in varying.values() if sample.extracts]
+        if rates and np.median(rates) < _FEWEST_CROSSINGS:
+            fit = self.fit([replace(sample, extracts=()) for sample in samples])
+            return replace(fit, remark="it crosses its mean too seldom to show a tail, so only run maxima are used")
         scatter = RunScatter.of(list(varying.values()))
         counts = {
             i: count_crossings(s, np.exp(scatter.share * logs)) if s.extracts else count_maxima(s)

@@ -121,7 +121,16 @@ class Hermite(BinEstimator):
     extremes: Extremes = field(default_factory=RunMoments)
 
     def fit_bin(self, sample: Sample) -> ShortTerm:
-        mean, std, skewness, kurtosis, rate = bin_average(sample)
-        part = HermiteMaximum(mean, std, skewness, kurtosis, rate * PERIOD)
+        # The moments are those of all runs together: a single run's kurtosis is biased low.
+        mean, *_, rate = bin_average(sample)
+        own, std, skewness, kurtosis, _ = np.nan_to_num(np.array(sample.extracts)).T
+        shift, third = own - mean, skewness * std**3
+        central = [
+            std**2 + shift**2,
+            third + 3 * shift * std**2 + shift**3,
+            kurtosis * std**4 + 4 * shift * third + 6 * (shift * std) ** 2 + shift**4,
+        ]
+        m2, m3, m4 = np.average(central, axis=1, weights=sample.durations)
+        part = HermiteMaximum(mean, math.sqrt(m2), m3 / m2**1.5, m4 / m2**2, rate * PERIOD)
         part.sf(mean)  # refuses moments that give no transform
         return part

@@ -57,7 +57,7 @@ def preset(name: Preset, reference: float | None) -> TurbulenceModel:
             OFFSHORE_RANGE,
         )
     if reference is None:
-        raise FitError(f'the {name} turbulence model needs a site class with a category, such as class = "IB"')
+        raise FitError(f'the {name} turbulence model needs a category in [site]: class = "IB", or turbulence_class')
     if name == "iec-ed3":
         return TurbulenceModel(name, lambda u: Lognormal.from_moments(reference * (0.75 * u + 3.8), 1.4 * reference))
     return TurbulenceModel(name, lambda u: Weibull(0.0, reference * (0.75 * u + 3.3), 0.27 * u + 1.4))

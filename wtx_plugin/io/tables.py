@@ -54,9 +54,13 @@ class Table:
         cells = self.cells.iloc[:, place]
         text = cells
         if cells.dtype.kind not in "fiu":
-            text = cells.astype(str).str.strip().str.replace("\u2212", "-")
+            text = cells.astype(str).str.normalize("NFKC").str.strip().str.replace("\u2212", "-")
             if self.decimal == ",":
                 text = text.str.translate(str.maketrans(",.", ".,"))
+            # Thousands are marked beyond doubt only where some cell of the column also has decimals.
+            grouped = text.str.fullmatch(r"[+-]?\d{1,3}(?:[, ']\d{3})+(?:\.\d*)?", na=False)
+            if text[grouped].str.contains(".", regex=False).any():
+                text = text.mask(grouped, text.str.replace(r"[, ']", "", regex=True))
         values = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         faults = {}
         for row in np.flatnonzero(~np.isfinite(values)).tolist():

@@ -6,13 +6,14 @@ import re
 import sqlite3
 import time
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from wtx_plugin.campaign.files import Input, identity
 
 KEEP = 8
-"""Databases, one per combination of settings, that stay in the folder; the least recently used go."""
+"""There is a database for each combination of settings. So many stay, besides those in use."""
 
 _OURS = re.compile(r"wtx-[0-9a-f]{32}\.sqlite")
 _BATCH_BYTES = 32 << 20
@@ -24,7 +25,39 @@ def digest(*parts: object) -> str:
 
 
 class Cache:
-    """The records for one `digest` of the settings, by input. With no folder it holds nothing."""
+    """The records of all cases. `settings` has a `digest` for each case; with no folder it holds nothing."""
+
+    def __init__(self, folder: Path | None, settings: Sequence[str]) -> None:
+        self._folder = folder
+        self._databases = {each: _Database(folder, each) for each in set(settings)}
+        self._by_case = [self._databases[each] for each in settings]
+        self._last: _Database | None = None
+
+    def get(self, item: Input) -> bytes | None:
+        """The record of an input that has not changed since it was stored."""
+        return self._by_case[item.case].get(item)
+
+    def put(self, item: Input, data: bytes) -> None:
+        """Keep a record, unless its file has changed or is too new for a change to show."""
+        if self._last and self._last is not self._by_case[item.case]:
+            self._last.flush()
+        self._last = self._by_case[item.case]
+        self._last.put(item, data)
+
+    def close(self) -> None:
+        for database in self._databases.values():
+            database.close()
+
+    def prune(self) -> None:
+        """Drop the databases that were used least recently."""
+        with suppress(OSError):
+            ours = [path for path in self._folder.iterdir() if _OURS.fullmatch(path.name)] if self._folder else []
+            for path in sorted(ours, key=os.path.getmtime)[: -len(self._databases) - KEEP]:
+                path.unlink()
+
+
+class _Database:
+    """The records for one `digest` of the settings, by input."""
 
     def __init__(self, folder: Path | None, settings: str) -> None:
         self._settings = settings
@@ -37,7 +70,6 @@ class Cache:
             self._connect()
 
     def get(self, item: Input) -> bytes | None:
-        """The record of an input that has not changed since it was stored."""
         if self._database is None or item.path is None:
             return None
         try:
@@ -49,7 +81,6 @@ class Cache:
         return row[1] if row and isinstance(row[1], bytes) and row[0] == self._checksum(item, row[1]) else None
 
     def put(self, item: Input, data: bytes) -> None:
-        """Keep a record, unless its file has changed or is too new for a change to show."""
         if self._path is None or item.path is None:
             return
         with suppress(OSError):
@@ -59,29 +90,26 @@ class Cache:
                 self._waiting.append((self._key(item), self._checksum(item, data), data))
                 self._waiting_bytes += len(data)
         if self._waiting_bytes > _BATCH_BYTES:
-            self._flush()
+            self.flush()
 
     def close(self) -> None:
-        """Store what is waiting, and drop the oldest databases."""
-        self._flush()
+        """Store what is waiting, and mark the database as used."""
+        self.flush()
         if self._database is None or self._path is None:
             return
         self._database.close()
         self._database = None
         with suppress(OSError):
             os.utime(self._path)
-            ours = [path for path in self._path.parent.iterdir() if _OURS.fullmatch(path.name)]
-            for path in sorted(ours, key=os.path.getmtime)[:-KEEP]:
-                path.unlink()
 
     def _key(self, item: Input) -> bytes:
-        return ascii((item.case, item.name)).encode()
+        return ascii(item.name).encode()
 
     def _checksum(self, item: Input, data: bytes) -> int:
         stamp = hashlib.sha256(f"{self._settings}{item.identity}{zlib.crc32(data)}".encode() + self._key(item))
         return int.from_bytes(stamp.digest()[:7])
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0
         if waiting and self._database is None:
             self._connect()

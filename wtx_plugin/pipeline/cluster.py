@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from wtx_plugin.errors import WtxError
 
+CONNECT_SECONDS = 10
 WAIT_FOR_WORKERS = 600.0
 """Seconds without any worker before the run gives up; a batch queue can take a while."""
 
@@ -28,7 +29,7 @@ def on_cluster(
     with ExitStack() as stack:
         if isinstance(client, str):
             try:
-                client = stack.enter_context(distributed.Client(client, timeout=10, set_as_default=False))
+                client = stack.enter_context(distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise WtxError(f"cannot reach a Dask scheduler at {client}: {error}") from error
         running = {client.submit(function, *arguments, pure=False): key for key, arguments in calls.items()}

@@ -14,6 +14,7 @@ from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.campaign.survey import survey
+from wtx_plugin.config import Case
 from wtx_plugin.errors import ConfigError, PluginError, ReadError
 from wtx_plugin.io import names
 from wtx_plugin.io.source import Source
@@ -113,17 +114,20 @@ class Plan:
                 optional.append(self.catalog.require(case.wind_channel))
         return Needs(steps, list(dict.fromkeys(required)), tuple(self.catalog.sources([*required, *optional])))
 
-    def fingerprint(self) -> list[object]:
-        """All settings that a run's record depends on. The site is not among them, nor which files match."""
-        cases = [case.model_dump(exclude={"files", "load_factor", "rule"}) for case in self.config.case]
-        parts: list[object] = [cases, self.config.derived]
-        for dlc, needs in self.needs.items():
-            channels = [(name, self.catalog.unit(name)) for name in (*needs.channels, *needs.sources)]
-            parts.append((dlc, channels))
-            for step in needs.steps:
-                with self.registry.blame(self.owner(step.name), f"in the cache key of step {step.name!r}"):
-                    if type(step).reduce is not Step.reduce:
-                        parts.append((step.name, list(step.channels(dlc)), step.cache_key()))
+    def fingerprint(self, case: Case) -> list[object]:
+        """All settings that the records of a case's runs depend on: not the site, nor which files match."""
+        needs = self.needs[case.dlc]
+        parts: list[object] = [
+            case.model_dump(exclude={"files", "load_factor", "rule"}),
+            self.config.derived,
+            [(name, self.catalog.unit(name)) for name in (*needs.channels, *needs.sources)],
+        ]
+        if self.registry.plugins_take("wtx_register_channels", "config"):
+            parts.append(self.config)
+        for step in needs.steps:
+            with self.registry.blame(self.owner(step.name), f"in the cache key of step {step.name!r}"):
+                if type(step).reduce is not Step.reduce:
+                    parts.append((step.name, list(step.channels(case.dlc)), step.cache_key()))
         return parts
 
     def reduce(self, item: Input) -> bytes | str:

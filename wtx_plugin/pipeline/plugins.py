@@ -6,7 +6,7 @@ import errno
 import re
 import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -50,6 +50,8 @@ class Registry:
     def _register(self, name: str, plugin: object) -> None:
         if name in self._plugins:
             raise PluginError(f"two plugins are named {name}")
+        if not isinstance(plugin, Hashable):
+            raise PluginError(f"plugin {name} must be a module or a hashable object")
         try:
             self._manager.register(plugin, name)
         except pluggy.PluginValidationError as error:
@@ -81,6 +83,11 @@ class Registry:
                 for items in self._manager.subset_hook_caller(hook, others)(**arguments):
                     for item in items:
                         yield name, item
+
+    def plugins_take(self, hook: str, argument: str) -> bool:
+        """Whether any plugin but the built-in one is given this argument of a hook."""
+        found = getattr(self._manager.hook, hook).get_hookimpls()
+        return any(argument in each.argnames and each.plugin_name != BUILT_IN for each in found)
 
     def call(self, hook: str, **arguments: object) -> None:
         """Call a hook of all plugins."""

@@ -63,7 +63,7 @@ class Job:
         # The code of a plugin that is passed as an object cannot be told from another's.
         folder = self.base / config.cache if self.cache and not self.plugins else None
         code = digest(package_stamp(wtx_plugin, whole=True), np.__version__, registry.stamp()) if folder else ""
-        with closing(Cache(folder, digest(code, "headers"))) as cache:
+        with closing(Cache(folder, [digest(code, "headers")] * len(config.case))) as cache:
             headers = sample_headers(config, inventory, tables, registry, cache)
         plan = Plan(settings, registry, headers)
         limits = allowable_loads(config, plan.catalog)
@@ -71,9 +71,10 @@ class Job:
         recipe = Recipe(os.urandom(16).hex(), self.raw, registry.specs, self.plugins, headers)
 
         with closing(records.RecordStore()) as store:
-            with closing(Cache(folder, digest(code, plan.fingerprint()))) as cache:
+            with closing(Cache(folder, [digest(code, plan.fingerprint(case)) for case in config.case])) as cache:
                 work = Execution(plan, recipe, cache, self.jobs, self.client, notes, _import_pandas)
                 surveys = self._read(work, inventory, store)
+            cache.prune()
             further = [file for table in tables.values() for file in table.files.values()]
             load_cases = self._assemble(plan, inventory, surveys, tables, further, notes)
             steps = self._compute(plan, load_cases, store, further, notes)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from wtx_plugin.arrays import Array
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config import Config
-from wtx_plugin.core import iec, periodic, turbulence
+from wtx_plugin.core import periodic, turbulence
 from wtx_plugin.errors import ConfigError, FitError
 from wtx_plugin.io import units
 from wtx_plugin.options import lower
@@ -58,15 +58,9 @@ def require_site(setup: Setup) -> None:
         raise ConfigError('it needs a [site] table, for example with class = "IB", cut_in = 3 and cut_out = 25')
 
 
-def wind_class(config: Config) -> iec.WindClass | None:
-    """The site's IEC class, if it is given by one."""
-    return iec.parse_class(config.site.iec_class) if config.site and config.site.iec_class else None
-
-
 def turbulence_preset(name: turbulence.Preset, config: Config) -> turbulence.TurbulenceModel:
     """A published turbulence model, for the site's class where it needs one."""
-    found = wind_class(config)
     try:
-        return turbulence.preset(name, found.turbulence if found else None)
+        return turbulence.preset(name, config.site.reference_turbulence() if config.site else None)
     except FitError as error:
         raise ConfigError(str(error)) from None

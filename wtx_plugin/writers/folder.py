@@ -58,7 +58,7 @@ def write_folder(results: Results, out: Path, registry: Registry) -> None:
         raise OutputError(f"another run has been writing to {out} for {LOCK_SECONDS} s; try again later") from None
     except OSError as error:
         raise OutputError(
-            f"cannot write to {out}: {error.strerror or error}. Earlier results are untouched."
+            f"cannot write to {error.filename or out}: {error.strerror or error}. Earlier results are untouched."
         ) from error
 
 

@@ -65,6 +65,9 @@ class ContoursOptions(Options):
     )
     uniform_azimuth: bool = Field(default=False, description="Weight all azimuths equally, not as the peaks fall.")
     families: tuple[str, str] = Field(default=("gev", "normal"), description="Marginals of the two perturbations.")
+    tail: bool = Field(
+        default=True, description="Fit the upper tenth of the leading load apart; `false` is the paper's model."
+    )
     points: int = Field(default=120, ge=8, le=3600, multiple_of=4, description="Round an inverse-FORM contour.")
     directions: int = Field(default=36, ge=4, le=360, multiple_of=4, description="Of a directional contour.")
     capacity: Capacity | None = Field(default=None, description="Adds `contours_critical.csv`.")

@@ -68,7 +68,7 @@ class Pair:
         if refitted := [f"{speed:g}" for speed, model in self.models.items() if model.refitted]:
             notes.inform(
                 f"{self.name}: at {some(refitted, 12)} m/s a marginal's end point fell inside the data, so it was "
-                "refitted by maximum likelihood. A bounded marginal can end just beyond the largest peak."
+                "refitted by maximum likelihood" + " and can end just beyond the largest peak" * (not options.tail)
             )
 
     def _fit(self, each: BinPeaks, families: tuple[type[Family], type[Family]]) -> None:
@@ -78,7 +78,7 @@ class Pair:
                 if each.wind_speed not in self.models:
                     peaks = each.peaks[:, :2] * self.flip
                     self.models[each.wind_speed] = PeakModel.fit(
-                        peaks, azimuth, families, uniform=self.options.uniform_azimuth
+                        peaks, azimuth, families, uniform=self.options.uniform_azimuth, tail=self.options.tail
                     )
                 model = self.models[each.wind_speed]
                 self.joints[method][each.wind_speed] = model.with_azimuth() if method == "azimuth" else model.plain()

@@ -172,8 +172,8 @@ class Contours(Step[ContoursOptions]):
 
         table = frame(rows.pop("", []), [*tables.KEYS, "x", "y"])
         further = {what: frame(found) for what, found in rows.items() if found}
-        for each, axis in itertools.product([table, *(further[what] for what in further if what != "axes")], "xy"):
-            each[f"{axis}_unit"] = [self.setup.catalog.unit(name) for name in each[f"{axis}_channel"]]
+        for owner, axis in itertools.product([table, *(further[what] for what in further if what != "axes")], "xy"):
+            owner[f"{axis}_unit"] = [self.setup.catalog.unit(name) for name in owner[f"{axis}_channel"]]
         views = [View(title, further[what], caption) for what, (title, caption) in _VIEWS.items() if what in further]
         return StepResult(table, further, figures, views)
 

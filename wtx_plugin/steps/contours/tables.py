@@ -7,6 +7,7 @@ import numpy as np
 
 from wtx_plugin.arrays import Array
 from wtx_plugin.core import envelope
+from wtx_plugin.core.spliced import Spliced
 from wtx_plugin.errors import some
 from wtx_plugin.notes import Notes
 from wtx_plugin.options import years
@@ -37,8 +38,9 @@ def fit_rows(pair: Pair) -> list[Row]:
             "peaks_per_10_min": 600 * len(each.peaks) / each.duration,
         }
         for axis, marginal, shifts in zip("xy", model.marginals, model.shifts.T, strict=True):
-            row |= {f"{axis}_amplitude": np.ptp(shifts) / 2, f"{axis}_family": marginal.name}
-            row |= {f"{axis}_{name}": getattr(marginal, name) for name in ("loc", "scale", "shape")}
+            body = marginal.body if isinstance(marginal, Spliced) else marginal
+            row |= {f"{axis}_amplitude": np.ptp(shifts) / 2, f"{axis}_family": body.name}
+            row |= {f"{axis}_{name}": getattr(body, name) for name in ("loc", "scale", "shape")}
         row["raw_correlation"] = np.asarray(np.corrcoef(model.peaks.T))[0, 1]
         row["perturbation_correlation"] = np.asarray(np.corrcoef(model.perturbations.T))[0, 1]
         rows.append(row)
@@ -69,11 +71,7 @@ def axis_rows(pair: Pair, extrapolation: StepResult, notes: Notes) -> list[Row]:
             for row in rows
             if row["method"] == method and row["agrees"] == "no"
         ]:
-            advice = (
-                ""
-                if method == "directional"
-                else ". It is fitted to all peaks, not to the tail: size on the directional one."
-            )
+            advice = "" if method == "directional" else "; size on the directional one"
             tell = notes.inform if method == "nataf" else notes.warn
             tell(
                 f"{pair.name}: the long-term {method} contour is outside the extrapolation's interval "

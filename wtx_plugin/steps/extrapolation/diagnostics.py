@@ -53,6 +53,8 @@ class Diagnostics:
         """Judge the level at `probability`; `others` are other methods' levels there."""
         level, lower, upper = levels.at(probability)
         size = self._data.size(tail.number, level)
+        if estimate.fit.remark:
+            self.add(tail, "from run maxima", estimate.fit.remark, warning=False)
         self._left_out(tail, estimate)
         self._outliers(tail, estimate, probability, level, size)
         self._below_observed(tail, estimate, probability, level)

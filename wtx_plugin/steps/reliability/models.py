@@ -104,7 +104,9 @@ def fitted_model(campaign: Campaign, dlc: str, turbulence: TurbulenceModel | Non
     curve = scipy.interpolate.PchipInterpolator(bins.centres, np.column_stack([means[:, [0, 2, 3, 4]], log_means]))
 
     def at(speed: float) -> Array:
-        return np.asarray(curve(np.clip(speed, *ends)))
+        """Mean and deviations go on linearly to the outer bins' edges; the shape is held."""
+        inside = np.clip(speed, *ends)
+        return np.asarray(curve(inside) + curve(inside, 1) * (np.clip(speed, *reach) - inside) * [1, 0, 0, 0, 1, 1])
 
     def shape(speed: float) -> tuple[float, float, float]:
         skewness, kurtosis, rate = at(speed)[1:4].tolist()

@@ -25,7 +25,7 @@ from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, turbulence
 
 Row = dict[str, Any]
 ANALYSES = ("conventional", "nested", "direct")
-_FORM_ERROR = 0.15
+FORM_ERROR = 0.15
 """Nested FORM and direct integration may differ by this much in the index without a warning."""
 
 
@@ -92,7 +92,7 @@ class Reliability(Step[ReliabilityOptions]):
                 rows.append(self._row(name, None, problem.periods, str(error)))
         if {"nested", "direct"} <= set(outcomes) and abs(
             outcomes["nested"].beta - outcomes["direct"].beta
-        ) > _FORM_ERROR:
+        ) > FORM_ERROR:
             notes.warn(
                 f"nested FORM gives an index of {outcomes['nested'].beta:.2f} and direct integration "
                 f"{outcomes['direct'].beta:.2f}; trust the integration, and treat the calibration with care"
