@@ -1,0 +1,21 @@
+import os
+
+# Tests run in several processes already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "agg")
+
+import pytest
+from hypothesis import settings
+
+import wtx_plugin
+from tests.support import EXAMPLE
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The README example's results and their folder."""
+    folder = tmp_path_factory.mktemp("example")
+    return wtx_plugin.run(EXAMPLE / "wtx.toml", out=folder, cache=False, jobs=1), folder

@@ -1,0 +1,156 @@
+import numpy as np
+import pytest
+from matplotlib.path import Path as Outline
+from scipy import ndimage, stats
+
+import wtx_plugin
+from benchmarks import held_out
+from tests.support import EXAMPLE, SHARED, example_config, needs_shared, said, series
+from wtx_plugin import ConfigError
+
+SITE = {"wind_speeds": [10, 12], "probabilities": [0.7, 0.3], "cut_in": 9, "cut_out": 13}
+STEP, ROWS = 0.25, 2401
+
+
+def loads(speed, runs, rng):
+    """Flapwise and edgewise loads: sinusoids of the azimuth, plus correlated Gaussian processes."""
+    first, second = (
+        ndimage.gaussian_filter1d(rng.standard_normal((2, runs, ROWS)), 2, mode="wrap") * (4 * np.pi**0.5) ** 0.5
+    )
+    azimuth = 2 * np.pi * (0.19 * STEP * np.arange(ROWS) + rng.random((runs, 1)))
+    return speed / 2 + first + 0.5 * np.cos(azimuth), 3 * np.sin(azimuth) + 0.4 * (0.8 * second - 0.6 * first), azimuth
+
+
+def campaign(runs=40, rotor="Azimuth"):
+    rng, found = np.random.default_rng(0), {}
+    for speed in (10, 12):
+        for i, (x, y, azimuth) in enumerate(zip(*loads(speed, runs, rng), strict=True)):
+            turning = {"Azimuth": ("deg", np.degrees(azimuth) % 360), "RotSpeed": ("rpm", np.full(ROWS, 11.4))}
+            found[f"ws{speed}_s{i:02}"] = series(
+                STEP, X=x, Y=y, **{name: turning[name] for name in turning if name == rotor}
+            )
+    return found
+
+
+def contours(runs, site=SITE, **options):
+    return wtx_plugin.run(
+        {"steps": "contours", "site": site, "contours": {"pairs": ["X", "Y"], **options}}, data={"1.1": runs}
+    )
+
+
+def curve(table, method, speed=None):
+    rows = table[
+        (table["method"] == method) & (table["wind_speed"].isna() if speed is None else table["wind_speed"] == speed)
+    ]
+    return rows[["x", "y"]].to_numpy()
+
+
+@pytest.fixture(scope="module")
+def counted():
+    """Contours of 6 hours from 300 runs, and 600 hours of new runs in the site's proportions."""
+    table = contours(campaign(150), return_periods="6h", wind_speeds=12, points=240)["contours"].table
+    rng = np.random.default_rng(1)
+    return table, {speed: loads(speed, runs, rng)[:2] for speed, runs in ((10, 2520), (12, 1080))}
+
+
+def peaks_of(x, y):
+    at = x == ndimage.maximum_filter1d(x, 9)
+    at[:, [0, -1]] = False
+    return np.column_stack([x[at], y[at]])
+
+
+@pytest.mark.parametrize("method", ["azimuth", "nataf"])
+@pytest.mark.parametrize("speed", [12, None])
+def test_inverse_form_contours_are_exceeded_as_they_claim(counted, method, speed):
+    """Beyond the tip once a return period; outside altogether with probability exp(-beta^2 / 2) a peak."""
+    table, fresh = counted
+    peaks = np.vstack([peaks_of(*fresh[each]) for each in ([speed] if speed else fresh)])
+    periods, outline = (1080 if speed else 3600) / 36, curve(table, method, speed)
+    assert 0.4 < (peaks[:, 0] > outline[:, 0].max()).sum() / periods < 2.5
+    outside = (~Outline(outline).contains_points(peaks)).mean()
+    assert 0.6 < outside / np.exp(-(stats.norm.isf(periods / len(peaks)) ** 2) / 2) < 1.7
+
+
+def test_the_directional_contour_is_exceeded_once_a_period_in_every_direction(counted):
+    table, fresh = counted
+    counts = []
+    for angle in np.radians(np.arange(0, 360, 30)):
+        unit = np.array([np.cos(angle), np.sin(angle)])
+        reach = (curve(table, "directional") @ unit).max()
+        counts.append(sum(((unit[0] * x + unit[1] * y).max(axis=1) > reach).sum() for x, y in fresh.values()))
+    assert np.mean(counts) == pytest.approx(100, rel=0.25)
+    assert min(counts) > 50 and max(counts) < 200
+
+
+def test_real_contours_are_closed_nested_and_finite(example):
+    table = example[0]["contours"].table
+    groups = list(table.groupby(["method", "wind_speed"], dropna=False))
+    assert len(groups) == 5
+    for _, rows in groups:
+        curves = [part[["x", "y"]].to_numpy() for _, part in rows.groupby("return_period_years")]
+        assert len(curves) == 4
+        for i, each in enumerate(curves):
+            assert np.isfinite(each).all() and (each[0] == each[-1]).all()
+            assert i == 0 or Outline(each).contains_points(curves[i - 1]).all()
+
+
+def test_along_the_axes_the_directional_contour_agrees_and_disagreement_is_reported(example):
+    results, _ = example
+    axes = results["contours"].tables["axes"]
+    directional = axes.query("method == 'directional'")
+    assert len(directional) == 4
+    assert directional["contour"].tolist() == pytest.approx(directional["characteristic"].tolist(), rel=0.005)
+    assert said(results, "azimuth contour is outside") == (axes.query("method == 'azimuth'")["agrees"].item() == "no")
+
+
+def test_the_rotor_speed_stands_in_for_the_azimuth_and_a_load_may_have_no_periodic_part():
+    options = {"methods": "azimuth", "return_periods": "1d", "site": None}
+    measured, integrated, without = (
+        contours(campaign(10, rotor), **options)["contours"] for rotor in ("Azimuth", "RotSpeed", None)
+    )
+    assert curve(integrated.table, "azimuth", 12) == pytest.approx(curve(measured.table, "azimuth", 12), abs=0.1)
+    assert measured.tables["fits"]["y_amplitude"].tolist() == pytest.approx([3, 3], abs=0.1)
+    assert without.tables["fits"]["y_amplitude"].tolist() == [0, 0]
+
+
+def test_minima_mirror_maxima():
+    runs = campaign(5)
+    options = {"methods": "azimuth", "return_periods": "1d"}
+    mirrored = contours(
+        {name: run.assign(**{"X_[kN-m]": -run["X_[kN-m]"]}) for name, run in runs.items()}, side="min", **options
+    )
+    assert curve(mirrored["contours"].table, "azimuth") * [-1, 1] == pytest.approx(
+        curve(contours(runs, **options)["contours"].table, "azimuth")
+    )
+
+
+def test_capacity_and_factors_are_read_off_the_contour():
+    step = contours(campaign(8), methods="directional", return_periods="50y", capacity={"radii": 20})["contours"]
+    outline = curve(step.table, "directional")
+    assert step.tables["critical"]["utilisation"].item() == pytest.approx(np.hypot(*outline.T).max() / 20)
+    for x, y, factor in step.tables["factors"][["x", "y", "factor"]].to_numpy():
+        inside = [Outline(outline).contains_point((x * factor * s, y * factor * s)) for s in (0.999, 1.001)]
+        assert inside == [True, False]
+
+
+def test_a_pitch_filter_leaves_high_winds_without_peaks_and_says_so():
+    options = {"methods": "azimuth", "return_periods": "1d", "filter": {"channel": "BldPitch1", "below": 0.5}}
+    results = wtx_plugin.run(example_config("contours", contours=options))
+    assert results["contours"].tables["fits"]["wind_speed"].max() <= 14
+    assert said(results, "24 m/s", "of the time", "too few")
+
+
+def test_bad_requests_and_short_runs():
+    with pytest.raises(ConfigError, match="no bin is at 11 m/s; they are at 10, 12"):
+        contours(campaign(2), wind_speeds=11)
+    results = contours({name: run[:40] for name, run in campaign(2).items()})
+    assert results["contours"].table.empty and said(results, "too short")
+
+
+@pytest.mark.parametrize(
+    "folder", [EXAMPLE, pytest.param(SHARED / "nrel5mw", marks=needs_shared)], ids=["example", "full"]
+)
+def test_on_held_out_seeds_the_azimuth_model_beats_plain_nataf(folder):
+    found = held_out.contour_scores(held_out.load(folder / "dlc11"), fitted=6 if folder != EXAMPLE else 4)
+    assert found["azimuth"]["log likelihood"] > found["nataf"]["log likelihood"]
+    assert 0.4 < found["azimuth"]["outside"] / found["azimuth"]["expected outside"] < 2.5
