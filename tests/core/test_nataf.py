@@ -81,12 +81,17 @@ def test_the_azimuth_model_recovers_its_parts_and_beats_plain_nataf():
     assert np.exp(joint.logpdf(grid)).sum() * 0.01 == pytest.approx(1, abs=2e-3)
 
 
+def draw(joint, count, rng):
+    shifts = joint.shifts[rng.choice(len(joint.weights), count, p=joint.weights)]
+    return shifts + joint.nataf.inverse(rng.standard_normal((count, 2)))
+
+
 def test_rosenblatt_of_a_mixture_gives_that_mixture():
     rng = np.random.default_rng(0)
     first = PeakModel.fit(*peaks(2000, rng), (GEV, Normal)).with_azimuth()
     second = Joint(first.nataf, first.shifts + np.array([3, 1]), first.weights)
     mapped = rosenblatt([(3, first), (1, second)], rng.standard_normal((3000, 2)))
-    drawn = np.vstack([first.sample(30_000, rng), second.sample(10_000, rng)])
+    drawn = np.vstack([draw(first, 30_000, rng), draw(second, 10_000, rng)])
     for direction in ([1, 0], [0, 1], [1, 1], [1, -1]):
         assert stats.ks_2samp(mapped @ direction, drawn @ direction).pvalue > 0.01
 

@@ -70,10 +70,6 @@ class Joint:
         each = self.nataf.logpdf(points[..., None, :] - self.shifts)
         return np.asarray(scipy.special.logsumexp(each + np.log(self.weights), axis=-1))
 
-    def sample(self, count: int, rng: np.random.Generator) -> Array:
-        shifts = self.shifts[rng.choice(len(self.weights), count, p=self.weights)]
-        return np.asarray(shifts + self.nataf.inverse(rng.standard_normal((count, 2))))
-
 
 @dataclass(frozen=True)
 class PeakModel:
