@@ -12,11 +12,20 @@ from pathlib import Path
 
 
 def with_pcrunch(count: int, file: str) -> object:
+    """With the other channels cut away by hand, which is the fastest way to use it."""
     import pCrunch
 
     output = pCrunch.read(file)
     kept = pCrunch.AeroelasticOutput(output.data[:, : count + 1], output.channels[: count + 1])
     return kept.summary_stats(), [kept.extremes(kept.channels[1:], side) for side in ("max", "min")]
+
+
+def with_pcrunch_whole(count: int, file: str) -> object:
+    """As its documentation has it: extremes of the chosen channels, and statistics, which it takes of all."""
+    import pCrunch
+
+    output = pCrunch.read(file)
+    return output.summary_stats(), [output.extremes(output.channels[1 : count + 1], side) for side in ("max", "min")]
 
 
 def with_welib(count: int, file: str) -> object:
@@ -32,7 +41,7 @@ def only_bytes(count: int, file: str) -> object:
 
 if __name__ == "__main__":
     tool, pattern, channels, cores = sys.argv[1:]
-    work = {"pcrunch": with_pcrunch, "welib": with_welib, "bytes": only_bytes}[tool]
+    work = {"pcrunch": with_pcrunch_whole, "pcrunch-cut": with_pcrunch, "welib": with_welib, "bytes": only_bytes}[tool]
     with Pool(int(cores)) as pool:
         for _ in pool.imap(partial(work, int(channels)), sorted(glob.glob(pattern)), 10):
             pass

@@ -55,8 +55,10 @@ def row(*cells: object) -> None:
 def against_peers(folder: Path, repeats: int) -> None:
     generate.campaign(folder / "binary", 1000, ".outb")
     generate.campaign(folder / "text", 100, ".out")
-    row("Job", "wtx, s", "CSV only, s", "pCrunch, s", "welib loop, s", "Bare read, s", "pCrunch / wtx")
-    row(*["---"] * 7)
+    row(
+        "Job", "wtx, s", "CSV only, s", "pCrunch, s", "pCrunch cut, s", "welib loop, s", "Bare read, s", "pCrunch / wtx"
+    )
+    row(*["---"] * 8)
     for title, files, count in (
         ("1,000 .outb, 12 channels", "binary/*.outb", 12),
         ("1,000 .outb, 112 channels", "binary/*.outb", 112),
@@ -67,9 +69,10 @@ def against_peers(folder: Path, repeats: int) -> None:
         ours = measure(wtx_run(*job), repeats)[0]
         lean = measure(wtx_run(*job, more='writers = ["csv"]'), repeats)[0]
         theirs = [
-            measure(peer(name, folder / files, count), min(repeats, 3))[0] for name in ("pcrunch", "welib", "bytes")
+            measure(peer(name, folder / files, count), min(repeats, 3))[0]
+            for name in ("pcrunch", "pcrunch-cut", "welib", "bytes")
         ]
-        row(title, ours, lean, *theirs, f"{theirs[0] / ours:.1f}")
+        row(title, ours, lean, *theirs, f"{theirs[0] / ours:.1f} ({theirs[1] / ours:.1f} cut)")
 
 
 def text_reader(folder: Path) -> None:
