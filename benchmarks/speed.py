@@ -113,7 +113,7 @@ def at_scale(folder: Path, repeats: int, shared: Path | None) -> None:
         seconds, memory = measure(command, times)
         row(title, seconds, f"{memory:.0f}")
 
-    report("`wtx --help`", [*WTX, "--help"], repeats)
+    row("`wtx --help`", measure([*WTX, "--help"], repeats)[0], "")  # its memory is below this process's own
     example = [*WTX, "run", "fixtures/nrel5mw/wtx.toml", "--no-cache", "--out", str(folder / "example")]
     report("The README example", example, repeats)
     main_job, twelve = ["statistics", "extrapolation", "contemporaneous"], generate.NAMES[:12]
