@@ -1,0 +1,85 @@
+"""The docs' `sh`, `python` and `toml` blocks run, page by page, in a copy of the example.
+
+A block whose first line is `# name.ext` is a file. Any other TOML block is laid over a small config and run.
+"""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+
+import wtx_plugin
+from tests.support import ROOT
+from wtx_plugin.core.presets import PRESETS
+from wtx_plugin.pipeline.plugins import Registry
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BASE = {
+    "channels": ["RootMyb1", "TwrBsMyt"],
+    "site": {"class": "IB"},
+    "case": [{"dlc": "1.1", "files": "fixtures/nrel5mw/dlc11/*"}],
+}
+
+
+def blocks(page, languages="sh|python|toml"):
+    return re.findall(rf"^```({languages})\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def execute(command):
+    path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=os.environ | {"PATH": path})
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the commands are for a POSIX shell")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_blocks_of_a_page_run(page, tmp_path, monkeypatch):
+    for folder in ("fixtures", "hooks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("results", ".wtx-cache"))
+    monkeypatch.chdir(tmp_path)
+    script = ""
+    for language, text in blocks(page):
+        if named := re.match(r"# (\S+\.\w+)\n", text):
+            (tmp_path / named[1]).write_text(text)
+        elif language == "sh":
+            execute(["bash", "-ec", text])
+        elif language == "python":
+            script += text
+        else:
+            given = tomllib.loads(text)
+            steps = [key for key in given if key in Registry().steps] or ["statistics"]
+            results = wtx_plugin.run(BASE | {"steps": steps} | given, jobs=1)
+            assert all(len(result.table) for result in results.values()) and not results.exceeded
+    if script:
+        execute([sys.executable, "-c", script])
+
+
+def test_ci_runs_the_commands_of_the_readme():
+    script = (ROOT / ".ci/run").read_text()
+    commands = [part for _, text in blocks(ROOT / "README.md", "console") for part in re.split(" && |\n", text.strip())]
+    assert len(commands) == 4
+    assert all(command in script for command in commands if not command.startswith("pip"))
+
+
+def test_the_config_reference_is_current():
+    assert runpy.run_path(str(ROOT / "docs/generate.py"))["reference"]() == (ROOT / "docs/config.md").read_text("utf-8")
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        assert all(
+            (page.parent / link).exists() for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text("utf-8"))
+        ), page
+    assert all(f"(docs/{page.name})" in PAGES[0].read_text("utf-8") for page in PAGES[1:])
+
+
+def test_every_method_and_table_is_documented(example):
+    for page in ("methods", "accuracy"):
+        assert all(f"`{estimator.name}`" in (ROOT / f"docs/{page}.md").read_text("utf-8") for estimator in PRESETS)
+    assert all(f"`{name}`" in (ROOT / "docs/outputs.md").read_text("utf-8") for name in example[0].tables)
