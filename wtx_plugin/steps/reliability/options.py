@@ -26,8 +26,8 @@ class GivenMoments(Options):
 
     mean: Formula = Field(description="Mean of the load.")
     std: Formula = Field(description="Its standard deviation.")
-    skewness: Formula = Field(default=0, description="Its skewness.")
-    kurtosis: Formula = Field(default=3, description="Its kurtosis.")
+    skewness: Formula = Field(default=0.0, description="Its skewness.")
+    kurtosis: Formula = Field(default=3.0, description="Its kurtosis.")
     crossings: Formula = Field(description="Up-crossings of its mean in ten minutes: regularity times local maxima.")
     unit: str = Field(default="-", description="Of the load, as a label.")
 
