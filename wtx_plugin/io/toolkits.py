@@ -7,7 +7,7 @@ from types import ModuleType
 from wtx_plugin.errors import ConfigError
 
 INSTALL = (
-    'pip install "welib==4.2.0" PyYAML, or pip install "git+https://github.com/OpenFAST/openfast_toolbox" '
+    'pip install "welib==4.2.0" PyYAML "numpy>=2", or pip install "git+https://github.com/OpenFAST/openfast_toolbox" '
     "(pyfast on PyPI is an unrelated package)"
 )
 POSTPRO = {"openfast_toolbox": "postpro", "pyFAST": "postpro", "welib": "fast.postpro"}
