@@ -1,6 +1,7 @@
 """The errors that wtx raises on purpose. Their messages name the cause and are written for users."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 _T = TypeVar("_T")
@@ -41,6 +42,15 @@ class PluginError(WtxError):
 
 class OutputError(WtxError):
     """A results folder cannot be written or read."""
+
+
+@contextmanager
+def prefixed(kind: type[WtxError], place: object) -> Iterator[None]:
+    """Start the message of an error of this kind with the key or file that it is about."""
+    try:
+        yield
+    except kind as error:
+        raise kind(f"{place}: {error}") from None
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -9,17 +9,15 @@ from wtx_plugin.arrays import Array
 from wtx_plugin.campaign.catalog import Catalog, DerivedChannel
 from wtx_plugin.config import Config, DerivedSpec
 from wtx_plugin.core.expression import Expression
-from wtx_plugin.errors import ConfigError
+from wtx_plugin.errors import ConfigError, prefixed
 from wtx_plugin.io import units
 
 
 def configured_channels(config: Config, catalog: Catalog) -> Iterator[DerivedChannel]:
     """Yields one at a time, so that each may use those above it."""
     for name, spec in config.derived.items():
-        try:
+        with prefixed(ConfigError, f"derived.{name}"):
             channel = _channel(name, spec, catalog)
-        except ConfigError as error:
-            raise ConfigError(f"derived.{name}: {error}") from None
         yield channel
 
 

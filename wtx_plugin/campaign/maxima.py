@@ -8,7 +8,7 @@ from wtx_plugin.arrays import Array, Mask
 from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.model import MaximaTable
 from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, ReadError
+from wtx_plugin.errors import ConfigError, ReadError, prefixed
 from wtx_plugin.io import names, units
 from wtx_plugin.io.tables import Table, read_table
 from wtx_plugin.notes import Notes
@@ -25,10 +25,8 @@ class TableCase:
         self.files = {kind: file for kind, file in given.items() if file}
         self._tables: dict[str, Table] = {}
         for kind, file in self.files.items():
-            try:
+            with prefixed(ReadError, file):
                 self._tables[kind] = read_table(base / file, case.decimal)
-            except ReadError as error:
-                raise ReadError(f"{file}: {error}") from None
         counts = {self.files[kind]: len(table.lines) for kind, table in self._tables.items()}
         if len(set(counts.values())) > 1:
             sizes = ", ".join(f"{file} has {count}" for file, count in counts.items())
@@ -79,11 +77,9 @@ class TableCase:
 
     def _column(self, kind: str, name: str, unit: str, keep: Mask, bad: dict[str, str]) -> Array:
         table, file = self._tables[kind], self.files[kind]
-        try:
+        with prefixed(ReadError, file):
             values, own, faults = table.column(name)
             factor = 1.0 if own == units.NO_UNIT else units.factor(own, unit)
-        except ReadError as error:
-            raise ReadError(f"{file}: {error}") from None
         if len(faults) == len(values):
             raise ReadError(f"{file}: {name} holds no numbers ({faults[0]}); leave it out of channels")
         for row, fault in faults.items():

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from wtx_plugin.cli.output import print_csv, print_table, tell
-from wtx_plugin.errors import ReadError
+from wtx_plugin.errors import ReadError, prefixed
 from wtx_plugin.io.source import Samples
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plan import open_source
@@ -16,15 +16,13 @@ _HEADINGS = ("channel", "unit", "min", "max", "mean", "std")
 
 
 def main(options: argparse.Namespace) -> int:
-    try:
+    with prefixed(ReadError, options.file):
         if not options.file.is_file():
             raise ReadError("there is no such file")
         with open_source(options.file, Registry(find_plugins([], options.file.parent))) as source:
             samples = source.read(range(len(source.names)))
             labels = enumerate(zip(source.names, source.units, strict=True))
             rows = [(name, unit, *_statistics(samples, index, name)) for index, (name, unit) in labels]
-    except ReadError as error:
-        raise ReadError(f"{options.file}: {error}") from None
     for warning in samples.warnings:
         tell("warning", f"{options.file}: {warning}")
     if options.csv:

@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 
 from wtx_plugin.config import read_toml
-from wtx_plugin.errors import ConfigError
+from wtx_plugin.errors import ConfigError, prefixed
 from wtx_plugin.options import describe
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plugins import Registry
@@ -14,10 +14,8 @@ from wtx_plugin.pipeline.settings import listed_plugins
 
 
 def main(options: argparse.Namespace) -> int:
-    try:
+    with prefixed(ConfigError, options.config):
         listed = listed_plugins(read_toml(options.config)) if options.config else []
-    except ConfigError as error:
-        raise ConfigError(f"{options.config}: {error}") from None
     registry = Registry(find_plugins(listed, options.config.parent if options.config else Path()))
     for name, step in registry.steps.items():
         print(f"{name} ({registry.owners['step', name]})")

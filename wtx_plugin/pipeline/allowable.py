@@ -4,17 +4,15 @@ import math
 
 from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.config import Allowable, Config
-from wtx_plugin.errors import ConfigError
+from wtx_plugin.errors import ConfigError, prefixed
 from wtx_plugin.io import names
 from wtx_plugin.results import Results
 
 
 def allowable_loads(config: Config, catalog: Catalog) -> dict[str, Allowable]:
     """The limits, by each channel's name in the outputs."""
-    try:
+    with prefixed(ConfigError, "allowable"):
         return {name: limit for given, limit in config.allowable.items() for name in catalog.select([given])}
-    except ConfigError as error:
-        raise ConfigError(f"allowable: {error}") from None
 
 
 def breaches(limits: dict[str, Allowable], results: Results) -> list[str]:

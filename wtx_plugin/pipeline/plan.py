@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from wtx_plugin.campaign.files import Input
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.campaign.survey import survey
 from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, PluginError, ReadError
+from wtx_plugin.errors import ConfigError, PluginError, ReadError, prefixed
 from wtx_plugin.io import names
 from wtx_plugin.io.source import Source
 from wtx_plugin.pipeline import records
@@ -80,35 +81,33 @@ class Plan:
             except ConfigError as error:
                 raise (error if plugin == BUILT_IN else PluginError(f"plugin {plugin}: {error}")) from None
         self.catalog.prefer(self.config.channels)
-        try:
+        with prefixed(ConfigError, "channels"):
             self.channels = self.catalog.select(self.config.channels) if headers else []
-        except ConfigError as error:
-            raise ConfigError(f"channels: {error}") from None
         self.steps: dict[str, Step[Any]] = {}
         for name, options in settings.options.items():
             setup = Setup(self.config, self.catalog, self.channels, dict(self.steps), registry)
-            try:
-                with registry.blame(self.owner(name), f"while step {name!r} was set up"):
-                    self.steps[name] = registry.steps[name](options, setup)
-            except ConfigError as error:
-                raise ConfigError(f"{name}: {error}") from None
+            with self.in_step(name, f"while step {name!r} was set up"):
+                self.steps[name] = registry.steps[name](options, setup)
         self.needs = {dlc: self._needs(dlc) for dlc in headers}
 
     def owner(self, step: str) -> str:
         """The plugin that a step comes from."""
         return self.registry.owners["step", step]
 
+    @contextmanager
+    def in_step(self, step: str, doing: str) -> Iterator[None]:
+        """A refusal of the config names the step, and an unexpected error its plugin."""
+        with prefixed(ConfigError, step), self.registry.blame(self.owner(step), doing):
+            yield
+
     def _needs(self, dlc: str) -> Needs:
         steps, required, optional = [], list[str](), list(names.WIND)
         for name, step in self.steps.items():
-            try:
-                with self.registry.blame(self.owner(name), f"while step {name!r} named its channels"):
-                    if step.reads(dlc):
-                        steps.append(step)
-                        required += map(self.catalog.require, step.channels(dlc))
-                        optional += step.optional_channels(dlc)
-            except ConfigError as error:
-                raise ConfigError(f"{name}: {error}") from None
+            with self.in_step(name, f"while step {name!r} named its channels"):
+                if step.reads(dlc):
+                    steps.append(step)
+                    required += map(self.catalog.require, step.channels(dlc))
+                    optional += step.optional_channels(dlc)
         for case in self.config.case:
             if case.dlc == dlc and case.wind_channel and not case.maxima:
                 optional.append(self.catalog.require(case.wind_channel))

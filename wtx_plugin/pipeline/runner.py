@@ -18,7 +18,7 @@ from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
 from wtx_plugin.campaign.model import Campaign, LoadCase, MaximaTable, Record, RunInfo
 from wtx_plugin.campaign.survey import Survey, report_findings
-from wtx_plugin.errors import BadFilesError, ConfigError, PluginError, some
+from wtx_plugin.errors import BadFilesError, PluginError, some
 from wtx_plugin.notes import Notes
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
@@ -154,11 +154,8 @@ class Job:
             own = {dlc: case for dlc, case in load_cases.items() if step in plan.needs[dlc].steps}
             record = partial(_record, store, name)
             campaign = Campaign(own, record, Notes(name, notes.items), dict(results), plan.config, self.base, further)
-            try:
-                with plan.registry.blame(plan.owner(name), f"in step {name!r}"):
-                    results[name] = step.compute(campaign)
-            except ConfigError as error:
-                raise ConfigError(f"{name}: {error}") from None
+            with plan.in_step(name, f"in step {name!r}"):
+                results[name] = step.compute(campaign)
             _check_result(results[name], name, plan.owner(name), files)
         return results
 

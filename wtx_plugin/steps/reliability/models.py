@@ -14,7 +14,7 @@ from wtx_plugin.core.expression import Expression
 from wtx_plugin.core.load_models import MomentLoad
 from wtx_plugin.core.turbulence import TurbulenceModel
 from wtx_plugin.core.wind import Climate
-from wtx_plugin.errors import ConfigError, FitError
+from wtx_plugin.errors import ConfigError, FitError, prefixed
 from wtx_plugin.steps.extrapolation.engine import SHORTEST
 from wtx_plugin.steps.reliability.options import Formula, GivenMoments, Strength, WeibullTurbulence
 
@@ -37,10 +37,8 @@ def strength_distribution(strength: Strength) -> Family:
 
 
 def _function(key: str, formula: Formula, *allowed: str) -> Callable[..., Array]:
-    try:
+    with prefixed(ConfigError, key):
         expression = Expression.parse(str(formula))
-    except ConfigError as error:
-        raise ConfigError(f"{key}: {error}") from None
     if unknown := set(expression.names) - set(allowed):
         raise ConfigError(f"{key} may use {' and '.join(allowed)}, not {', '.join(sorted(unknown))}")
     return lambda *values: expression(dict(zip(allowed, values, strict=True)))

@@ -8,7 +8,7 @@ from wtx_plugin.arrays import Array, Indices
 from wtx_plugin.campaign.maxima import WIND_COLUMNS
 from wtx_plugin.campaign.model import Campaign
 from wtx_plugin.core.wind import Bins, make_bins
-from wtx_plugin.errors import BadFilesError, ConfigError, ReadError, some
+from wtx_plugin.errors import BadFilesError, ConfigError, ReadError, prefixed, some
 from wtx_plugin.io import units
 from wtx_plugin.io.tables import Table, read_table
 from wtx_plugin.steps.turbulence.options import TurbulenceOptions
@@ -40,12 +40,10 @@ def from_runs(campaign: Campaign, dlc: str) -> Observations:
 
 def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Observations:
     """Bad records are treated as bad files are."""
-    try:
+    with prefixed(ReadError, file):
         table = read_table(campaign.base / file, options.decimal)
         wind, faults = _column(table, options.wind_column, WIND_COLUMNS, "wind_column")
         std, more = _column(table, options.std_column, _STD_COLUMNS, "std_column")
-    except ReadError as error:
-        raise ReadError(f"{file}: {error}") from None
     campaign.further_inputs.append(file)
     faults |= more
     for row in np.flatnonzero((wind < 0) | (wind > 200) | (std < 0) | (std > 50)).tolist():
