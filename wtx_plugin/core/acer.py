@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wtx_plugin.arrays import Array
-from wtx_plugin.core.crossings import Crossings, CrossingTable
+from wtx_plugin.core.crossings import Crossings, CrossingTable, falling
 from wtx_plugin.core.estimator import BinEstimator
 from wtx_plugin.core.extremes import Extremes
 from wtx_plugin.core.iec import PERIOD
@@ -47,7 +47,7 @@ class Acer(BinEstimator):
     def fit_bin(self, sample: Sample) -> ShortTerm:
         table = CrossingTable.of(sample)
         grid = table.grid()
-        counts = np.maximum.accumulate(table.on(grid).sum(axis=0)[::-1])[::-1]
+        counts = falling(table.on(grid).sum(axis=0))
         if self.tail * counts[0] < 4 * _FEWEST:
             raise FitError(f"{counts[0]:.0f} mean-crossings are too few to extrapolate their rate")
         start, stop = np.interp([-self.tail * counts[0], -_FEWEST], -counts, grid)

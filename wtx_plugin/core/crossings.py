@@ -69,3 +69,8 @@ class CrossingTable:
         counts = np.column_stack([self.counts, self.counts[:, -1] > 0])
         below, above = np.take_along_axis(counts, lower, 1), np.take_along_axis(counts, lower + 1, 1)
         return np.where(position < LEVELS, below + (clipped - lower) * (above - below), 0.0)
+
+
+def falling(counts: Array) -> Array:
+    """Crossing counts along the last axis, raised so that none is below that of a higher load."""
+    return np.maximum.accumulate(counts[..., ::-1], axis=-1)[..., ::-1]

@@ -76,12 +76,16 @@ class Family:
 
     def to_normal(self, x: ArrayLike) -> Array:
         """The inverse of `from_normal`; about 37 in size beyond an end point."""
-        above, below = self.sf(x), self.cdf(x)
-        u = scipy.special.ndtri(np.maximum(np.minimum(above, below), _TINY))
-        return np.where(above < below, -u, u)
+        return normal_score(self.sf(x), self.cdf(x))
 
     def _standard(self, x: ArrayLike) -> Array:
         return np.asarray((np.asarray(x, float) - self.loc) / self.scale)
+
+
+def normal_score(above: Array, below: Array) -> Array:
+    """The standard normal value with these tail probabilities, from the smaller of them."""
+    score = scipy.special.ndtri(np.clip(np.minimum(above, below), _TINY, 0.5))
+    return np.where(above < below, -score, score)
 
 
 def _log1p_over(shape: float, z: Array) -> Array:

@@ -6,7 +6,9 @@ import numpy as np
 import scipy
 
 from wtx_plugin.arrays import Array, Indices
-from wtx_plugin.core.joint import Joint, normal_score
+from wtx_plugin.core.distributions import normal_score
+from wtx_plugin.core.envelope import directions
+from wtx_plugin.core.joint import Joint
 from wtx_plugin.errors import FitError
 
 _REACH = 9.0
@@ -16,7 +18,7 @@ def iform_contour(parts: Sequence[tuple[float, Joint]], probability: float, poin
     """The closed image of the circle of radius beta, where one peak exceeds beta with `probability`."""
     if not 1e-17 < probability < 0.5:
         raise FitError(f"the return period holds {1 / probability:.3g} peaks, which gives no contour")
-    angles = np.arange(points) * (2 * np.pi / points)
+    angles = directions(points)
     curve = rosenblatt(parts, -scipy.special.ndtri(probability) * np.column_stack([np.cos(angles), np.sin(angles)]))
     return np.vstack([curve, curve[:1]])
 

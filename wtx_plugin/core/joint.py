@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from wtx_plugin.arrays import Array
 from wtx_plugin.core import periodic
-from wtx_plugin.core.distributions import Family
+from wtx_plugin.core.distributions import Family, normal_score
 from wtx_plugin.core.fitting import Likelihood, LMoments
 from wtx_plugin.core.nataf import Nataf
 from wtx_plugin.core.spliced import Spliced
@@ -22,12 +22,6 @@ _CONCENTRATION = 25.0
 _NEGLIGIBLE_SINUSOID = 0.02
 """A sinusoid that explains less of both loads' variance is dropped."""
 _MOST_REFITTED = 20_000
-
-
-def normal_score(above: Array, below: Array) -> Array:
-    """The standard normal value with these tail probabilities, from the smaller of them."""
-    score = scipy.special.ndtri(np.clip(np.minimum(above, below), 1e-300, 0.5))
-    return np.where(above < below, -score, score)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from wtx_plugin.arrays import Array, Indices
-from wtx_plugin.core.crossings import CrossingTable
+from wtx_plugin.core.crossings import CrossingTable, falling
 from wtx_plugin.core.iec import PERIOD
 from wtx_plugin.core.longterm import interpolate_rows
 from wtx_plugin.core.sample import Sample
@@ -59,9 +59,9 @@ def count_crossings(sample: Sample, scales: Array) -> Counts:
         cells = rows + len(sample) * np.arange(len(rows))[:, None]
         times = np.bincount(cells.ravel(), minlength=len(rows) * len(sample)).reshape(len(rows), -1)
         share = sample.durations.sum() / sample.durations[rows].sum(axis=1, keepdims=True)
-        return _falling(times.astype(float) @ each * share)
+        return falling(times.astype(float) @ each * share)
 
-    total = _falling(each.sum(axis=0))
+    total = falling(each.sum(axis=0))
     # The runs that exceed a level count its independent events; the ratio of the counts is the clumping.
     maxima = np.sort(table.maxima)[::-1]
     ranks = np.arange(1, min(max(2, round(0.6 * len(maxima))), 30, len(maxima) - 1) + 1)
@@ -91,10 +91,6 @@ def count_maxima(sample: Sample) -> Counts:
     return Counts(
         grid, redraw(np.arange(count)[None])[0], redraw, ASSUMED_CROSSINGS * periods, periods, 0.0, 1.0, count
     )
-
-
-def _falling(counts: Array) -> Array:
-    return np.maximum.accumulate(counts[..., ::-1], axis=-1)[..., ::-1]
 
 
 @dataclass(frozen=True)

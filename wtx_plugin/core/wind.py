@@ -96,6 +96,10 @@ class Bins:
         order = np.argsort(self.index, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.index, minlength=len(self.centres)))[:-1])
 
+    def by_speed(self) -> list[tuple[float, Indices]]:
+        """Each bin's centre with its `members`."""
+        return list(zip(self.centres.tolist(), self.members(), strict=True))
+
 
 def edges(centres: Array) -> tuple[Array, Array]:
     """Edges half-way between nominal speeds, except across a gap, which is left uncovered."""

@@ -45,6 +45,11 @@ def azimuth_of(run: Run, sources: Sequence[str] = ROTOR_CHANNELS) -> tuple[Array
     return None, False
 
 
+def has_tables(dlc: str, setup: Setup) -> bool:
+    """Whether a DLC is given as tables of maxima, and so has no time series."""
+    return any(case.dlc == dlc and case.maxima for case in setup.config.case)
+
+
 def require_dlc(dlc: str, setup: Setup) -> None:
     """Refuse a step whose DLC the config does not have."""
     if dlc not in setup.dlcs:
@@ -56,6 +61,12 @@ def require_site(setup: Setup) -> None:
     """Refuse, before any file is read, a step that needs a site."""
     if setup.config.site is None:
         raise ConfigError('it needs a [site] table, for example with class = "IB", cut_in = 3 and cut_out = 25')
+
+
+def require_turbulence_step(model: str | None, setup: Setup) -> None:
+    """Refuse the `fitted` turbulence model if no step fits it."""
+    if model == "fitted" and "turbulence" not in setup.steps:
+        raise ConfigError('turbulence = "fitted" needs the turbulence step in steps')
 
 
 def turbulence_preset(name: turbulence.Preset, config: Config) -> turbulence.TurbulenceModel:

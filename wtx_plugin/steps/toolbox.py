@@ -17,6 +17,7 @@ from wtx_plugin.options import Options, listed, lower
 from wtx_plugin.pipeline.loading import package_stamp
 from wtx_plugin.results import StepResult, View, frame
 from wtx_plugin.step import Setup, Step
+from wtx_plugin.steps.shared import has_tables
 
 
 class _ToolboxOptions(Options):
@@ -61,7 +62,7 @@ class _ToolboxStep(Step[_OptionsT]):
         self.module = toolkits.first_installed(wanted, "this step")
 
     def reads(self, dlc: str) -> bool:
-        return not any(case.dlc == dlc and case.maxima for case in self.setup.config.case)
+        return not has_tables(dlc, self.setup)
 
     def cache_key(self) -> object:
         return self.options, self.module, package_stamp(toolkits.load(self.module), whole=True)

@@ -11,7 +11,7 @@ from wtx_plugin.errors import FitError
 from wtx_plugin.notes import Notes
 from wtx_plugin.step import Setup
 from wtx_plugin.steps.contemporaneous.sections import Section
-from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData
+from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData, tail_number
 from wtx_plugin.steps.extrapolation.step import Extrapolated, Extrapolation
 from wtx_plugin.steps.shared import SIGNS
 
@@ -80,7 +80,7 @@ class Values:
             for data, names in self._sources:
                 if driver.factored and driver.name in names:
                     value = self._known.get((driver.name, driver.side), float("nan"))
-                    tail = 2 * names.index(driver.name) + (driver.side == "min")
+                    tail = tail_number(names.index(driver.name), driver.side)
                     for level in [value] if value == value else self._level(data, tail, f"{driver.name} {driver.side}"):
                         found[number] = (level, self._factor)
         return found

@@ -22,9 +22,9 @@ from wtx_plugin.steps.contours.figures import pair_figures
 from wtx_plugin.steps.contours.options import ContoursOptions
 from wtx_plugin.steps.contours.pair import BinPeaks, Pair
 from wtx_plugin.steps.extrapolation.cells import wind_cells
-from wtx_plugin.steps.extrapolation.engine import SHORTEST, Extrapolator, LongTermData
+from wtx_plugin.steps.extrapolation.engine import SHORTEST_USED, Extrapolator, LongTermData
 from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
-from wtx_plugin.steps.shared import ROTOR_CHANNELS, SIGNS, axis_label, azimuth_of, require_dlc
+from wtx_plugin.steps.shared import ROTOR_CHANNELS, SIGNS, axis_label, azimuth_of, has_tables, require_dlc
 
 _SOURCES = {
     "auto": ROTOR_CHANNELS,
@@ -53,7 +53,7 @@ class Contours(Step[ContoursOptions]):
         super().__init__(options, setup)
         require_dlc(options.dlc, setup)
         catalog = setup.catalog
-        if any(case.dlc == options.dlc and case.maxima for case in setup.config.case):
+        if has_tables(options.dlc, setup):
             raise ConfigError("it needs time series: tables of maxima hold no simultaneous values")
         usual = [pair for pair in names.FLAP_AND_EDGE if all(catalog.find(name, options.dlc) for name in pair)]
         if not (options.pairs or usual):
@@ -144,9 +144,9 @@ class Contours(Step[ContoursOptions]):
         rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         figures: list[Figure] = []
         longest = max(run.duration for run in load_case.runs)
-        if longest < 0.99 * SHORTEST:
+        if longest < SHORTEST_USED:
             notes.warn(f"the runs last {longest:g} s, too short for return-period contours")
-        for number in range(len(self.pairs) if longest >= 0.99 * SHORTEST else 0):
+        for number in range(len(self.pairs) if longest >= SHORTEST_USED else 0):
             pair = Pair(
                 self.pairs[number],
                 self._bins(campaign, load_case, number, weights),
@@ -178,8 +178,8 @@ class Contours(Step[ContoursOptions]):
         return StepResult(table, further, figures, views)
 
     def _bins(self, campaign: Campaign, load_case: LoadCase, pair: int, weights: dict[float, float]) -> list[BinPeaks]:
-        bins, found = load_case.wind_bins(), []
-        for speed, members in zip(bins.centres.tolist(), bins.members(), strict=True):
+        found = []
+        for speed, members in load_case.wind_bins().by_speed():
             runs = [load_case.runs[i] for i in members]
             records = (campaign.record(run) for run in runs)
             own, extremes = zip(

@@ -21,24 +21,30 @@ from wtx_plugin.step import Setup
 from wtx_plugin.steps.extrapolation import cells
 from wtx_plugin.steps.extrapolation.methods import build_estimator
 from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
-from wtx_plugin.steps.shared import ROTOR_CHANNELS, azimuth_of, turbulence_preset
+from wtx_plugin.steps.shared import ROTOR_CHANNELS, azimuth_of, has_tables, turbulence_preset
 
 SHORTEST = 60.0
 """Seconds. A shorter run does not hold the slow gusts that make a ten-minute extreme."""
 
+SHORTEST_USED = 0.99 * SHORTEST
+"""Allows for a record that lacks its first or last time step."""
 _LOADED_BYTES = 48 << 20
+
+
+def tail_number(load: int, side: str) -> int:
+    """Load `i` has the tails `2 i` (maxima) and `2 i + 1` (negated minima)."""
+    return 2 * load + (side == "min")
 
 
 class Extrapolator:
     """An estimator, with what it and the `further` estimators need of each run.
 
-    Loads are numbered in the order in which they are reduced; load `i` has the tails `2 i` (maxima) and
-    `2 i + 1` (negated minima).
+    Loads are numbered in the order in which they are reduced, and their tails by `tail_number`.
     """
 
     def __init__(self, options: ExtrapolationOptions, setup: Setup, further: Sequence[Extremes] = ()) -> None:
         self.options = options
-        self.tables_only = any(case.dlc == options.dlc and case.maxima for case in setup.config.case)
+        self.tables_only = has_tables(options.dlc, setup)
         default = presets.DEFAULT_FOR_MAXIMA if self.tables_only else presets.DEFAULT
         asked = options.method if options.method not in (None, "default") else None
         self.estimator = build_estimator(asked, setup.registry) if asked else default
@@ -62,7 +68,7 @@ class Extrapolator:
         edges = np.linspace(0, len(run.time) - 1, count + 1).round().astype(int)
         parts = [slice(start, stop + 1) for start, stop in pairwise(edges)]
         azimuth = azimuth_of(run)[0] if self.rotor_channels else None
-        kinds = self.kinds if run.duration >= SHORTEST * 0.99 else []
+        kinds = self.kinds if run.duration >= SHORTEST_USED else []
         maxima, extracts = [], [list[Array]() for _ in kinds]
         for load in loads:
             for values in (load, -load):
@@ -98,7 +104,7 @@ class LongTermData:
         self._loaded: dict[tuple[int, int], list[Array]] = {}
         self._read_maxima()
         self.cells = self._cells(campaign, notes)
-        usable = self._durations >= SHORTEST * 0.99
+        usable = self._durations >= SHORTEST_USED
         self.too_short = (
             ""
             if usable.all()

@@ -17,11 +17,11 @@ from wtx_plugin.results import Figure, StepResult, View, frame
 from wtx_plugin.step import Setup, Step
 from wtx_plugin.steps.extrapolation import figures, studies
 from wtx_plugin.steps.extrapolation.diagnostics import Diagnostics
-from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData
+from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData, tail_number
 from wtx_plugin.steps.extrapolation.methods import build_estimator
 from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
 from wtx_plugin.steps.extrapolation.tail import Levels, Tail, bin_rows, find_levels, governing
-from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site
+from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, require_turbulence_step
 
 Row = dict[str, Any]
 _CHECKS = [
@@ -56,8 +56,7 @@ class Extrapolation(Step[ExtrapolationOptions]):
         super().__init__(options, setup)
         require_dlc(options.dlc, setup)
         require_site(setup)
-        if options.turbulence == "fitted" and "turbulence" not in setup.steps:
-            raise ConfigError('turbulence = "fitted" needs the turbulence step in steps')
+        require_turbulence_step(options.turbulence, setup)
         self.loads = setup.catalog.select(options.channels, options.dlc) if options.channels else setup.channels
         self.compared = [
             estimator
@@ -104,7 +103,7 @@ class Extrapolation(Step[ExtrapolationOptions]):
         work = _Work(self, data)
         tails = []
         for i, channel in enumerate(self.loads):
-            own = [Tail(2 * i + (side == "min"), channel, self.setup.catalog.unit(channel), side) for side in sides]
+            own = [Tail(tail_number(i, side), channel, self.setup.catalog.unit(channel), side) for side in sides]
             work.channel(own)
             tails += own
         work.diagnostics.report(campaign.notes)

@@ -15,7 +15,7 @@ from wtx_plugin.core.load_models import MomentLoad
 from wtx_plugin.core.turbulence import TurbulenceModel
 from wtx_plugin.core.wind import Climate
 from wtx_plugin.errors import ConfigError, FitError, prefixed
-from wtx_plugin.steps.extrapolation.engine import SHORTEST
+from wtx_plugin.steps.extrapolation.engine import SHORTEST, SHORTEST_USED
 from wtx_plugin.steps.reliability.options import Formula, GivenMoments, Strength, WeibullTurbulence
 
 _EXPONENT_ERROR = 0.25
@@ -78,7 +78,7 @@ def fitted_model(campaign: Campaign, dlc: str, turbulence: TurbulenceModel | Non
     """Each bin's mean moments, interpolated in wind speed. The load's deviation is a power of the wind's."""
     load_case = campaign.load_cases[dlc]
     bins, runs = load_case.wind_bins(), load_case.runs
-    if not runs or len(bins.centres) < 2 or min(run.duration for run in runs) < 0.99 * SHORTEST:
+    if not runs or len(bins.centres) < 2 or min(run.duration for run in runs) < SHORTEST_USED:
         raise FitError(f"fitting moments needs time series of {SHORTEST:g} s or more at two wind speeds or more")
     table = np.array([[*campaign.record(run)["moments"], run.wind_std] for run in runs])
     if not (np.isfinite(table).all() and (table[:, -1] > 0).all()):

@@ -18,10 +18,11 @@ from wtx_plugin.notes import Notes
 from wtx_plugin.options import years
 from wtx_plugin.results import Figure, StepResult, View, frame
 from wtx_plugin.step import Setup, Step
+from wtx_plugin.steps.extrapolation.engine import tail_number
 from wtx_plugin.steps.extrapolation.step import Extrapolation
 from wtx_plugin.steps.reliability import figures, models
 from wtx_plugin.steps.reliability.options import Calibration, ReliabilityOptions
-from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, turbulence_preset
+from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, require_turbulence_step, turbulence_preset
 
 Row = dict[str, Any]
 ANALYSES = ("conventional", "nested", "direct")
@@ -51,7 +52,7 @@ class Reliability(Step[ReliabilityOptions]):
                 raise ConfigError(
                     f'add extrapolation to steps with {self.channel} among its channels, or set load_model = "moments"'
                 )
-            self.tail = 2 * step.loads.index(self.channel) + (options.side == "min")
+            self.tail = tail_number(step.loads.index(self.channel), options.side)
         elif not options.moments:
             require_dlc(options.dlc, setup)
         elif not (options.turbulence or options.turbulence_weibull):
@@ -60,8 +61,7 @@ class Reliability(Step[ReliabilityOptions]):
             raise ConfigError('given moments describe maxima; for side = "min", negate their mean and skewness instead')
         if options.turbulence and options.turbulence_weibull:
             raise ConfigError("give turbulence or turbulence_weibull, not both")
-        if options.turbulence == "fitted" and "turbulence" not in setup.steps:
-            raise ConfigError('turbulence = "fitted" needs the turbulence step in steps')
+        require_turbulence_step(options.turbulence, setup)
 
     def reads(self, dlc: str) -> bool:
         return dlc == self.options.dlc and self.load_model == "moments" and not self.options.moments

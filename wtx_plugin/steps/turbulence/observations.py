@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wtx_plugin.arrays import Array, Indices
+from wtx_plugin.arrays import Array
 from wtx_plugin.campaign.maxima import WIND_COLUMNS
 from wtx_plugin.campaign.model import Campaign
 from wtx_plugin.core.wind import Bins, make_bins
@@ -23,9 +23,6 @@ class Observations:
     wind: Array
     std: Array
     bins: Bins
-
-    def by_bin(self) -> list[tuple[float, Indices]]:
-        return list(zip(self.bins.centres.tolist(), self.bins.members(), strict=True))
 
 
 def from_runs(campaign: Campaign, dlc: str) -> Observations:

@@ -135,7 +135,7 @@ class Turbulence(Step[TurbulenceOptions]):
 
     def _fit_bins(self, seen: Observations, notes: Notes) -> list[tuple[float, Family, Array]]:
         fits, skipped = [], []
-        for speed, members in seen.by_bin():
+        for speed, members in seen.bins.by_speed():
             try:
                 if len(members) < FEWEST_RECORDS:
                     raise FitError(f"{len(members)} record(s)")
@@ -222,8 +222,8 @@ class Turbulence(Step[TurbulenceOptions]):
         load_case = campaign.load_cases[self.options.dlc]
         if not load_case.runs:
             raise ConfigError("scaling needs time series")
-        bins, rows = load_case.wind_bins(), []
-        for speed, members in zip(bins.centres.tolist(), bins.members(), strict=True):
+        rows = []
+        for speed, members in load_case.wind_bins().by_speed():
             means = np.mean([campaign.record(load_case.runs[i])["values"] for i in members], axis=0)
             for name, (high, low, steady_high, steady_low, mean) in zip(
                 self.setup.channels, means.tolist(), strict=True
