@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -179,3 +180,17 @@ def test_a_file_that_wtx_did_not_write_is_never_replaced_or_deleted(tmp_path, ea
     )
     wtx_plugin.run(small_campaign(tmp_path), out=out)
     assert len(list(tmp_path.glob("*.outb"))) == 9
+
+
+def test_ctrl_c_is_not_lost_in_an_import_that_swallows_it(tmp_path, monkeypatch):
+    def swallowing():
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr("wtx_plugin.pipeline.runner._import_pandas", swallowing)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            wtx_plugin.run(small_campaign(tmp_path), jobs=2)
+    finally:
+        signal.signal(signal.SIGINT, before)

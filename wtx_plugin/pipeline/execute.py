@@ -14,6 +14,7 @@ from wtx_plugin.forks import can_fork
 from wtx_plugin.notes import Notes
 from wtx_plugin.pipeline.cache import Cache
 from wtx_plugin.pipeline.plan import Plan, Recipe
+from wtx_plugin.signals import signals_held
 
 Outcome = bytes | str
 """A run's records, or why it is a bad file."""
@@ -98,7 +99,8 @@ class Execution:
             pool = on_cluster(_reduce_batch, calls, self.client)
         try:
             with pool as finished:
-                self.meanwhile()
+                with signals_held():  # an import can swallow Ctrl-C, or turn it into an ImportError
+                    self.meanwhile()
                 for batch, outcomes in finished:
                     for number, outcome in zip(batch, outcomes, strict=True):
                         del todo[number]

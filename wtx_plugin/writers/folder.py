@@ -9,10 +9,7 @@ from __future__ import annotations
 
 import os
 import shutil
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
@@ -20,6 +17,7 @@ from typing import TYPE_CHECKING
 from wtx_plugin.errors import OutputError, PluginError, some
 from wtx_plugin.forks import side_by_side
 from wtx_plugin.results import Results
+from wtx_plugin.signals import signals_held
 from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
 
 if TYPE_CHECKING:
@@ -49,10 +47,10 @@ def write_folder(results: Results, out: Path, registry: Registry) -> None:
             _undo(out, work)
             try:
                 names = _stage(results, work, registry)
-                with _signals_held():
+                with signals_held():
                     _swap(out, work, names)
             finally:
-                with _signals_held():
+                with signals_held():
                     _undo(out, work)
     except filelock.Timeout:
         raise OutputError(f"another run has been writing to {out} for {LOCK_SECONDS} s; try again later") from None
@@ -147,22 +145,3 @@ def _undo(out: Path, work: Path) -> None:
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     os.replace(source, target)
-
-
-@contextmanager
-def _signals_held() -> Iterator[None]:
-    """Let Ctrl-C and a polite kill wait until the folder is whole."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[int] = []
-    before = {
-        kind: signal.signal(kind, lambda kind, _: caught.append(kind)) for kind in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for kind, handler in before.items():
-            signal.signal(kind, handler or signal.SIG_DFL)
-        if caught:
-            signal.raise_signal(caught[0])
