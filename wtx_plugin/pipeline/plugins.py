@@ -35,7 +35,7 @@ class Registry:
     """The plugins of one pipeline. `objects` are plugins that a Python caller passes ready-made."""
 
     def __init__(self, specs: Sequence[PluginSpec] = (), objects: Sequence[object] = ()) -> None:
-        self.specs, self.objects = list(specs), list(objects)
+        self.specs = list(specs)
         self.owners: dict[tuple[str, str], str] = {}
         self._loaded = [load(spec) for spec in specs]
         self._manager = pluggy.PluginManager("wtx")

@@ -12,8 +12,6 @@ from wtx_plugin.config import Case
 from wtx_plugin.core import companions, iec
 from wtx_plugin.errors import ConfigError
 
-_RULE_NAMES = {"mean": "mean", "severe_half": "severe half", "worst": "worst"}
-
 
 @dataclass(frozen=True)
 class Group:
@@ -92,6 +90,6 @@ def choose(
             choices.append(Choice(value, factor, group, "extrapolated to 50y", extrapolated=True))
         else:
             group = groups[worst]
-            basis = f"{_RULE_NAMES[group.rule]} of {len(group.members)}{remark}"
+            basis = f"{group.rule.replace('_', ' ')} of {len(group.members)}{remark}"
             choices.append(Choice(float(values[worst, column]), float(factors[worst, column]), group, basis))
     return choices

@@ -77,12 +77,9 @@ class Contemporaneous(Step[ContemporaneousOptions]):
             common_unit(list(pair), catalog)
 
         step = setup.steps.get("extrapolation")
-        extrapolates = (
-            isinstance(step, Extrapolation) and step.options.dlc in self.dlcs and options.companions != "simultaneous"
-        )
-        self.companion = (
-            Companion(step, setup, self.sections) if extrapolates and isinstance(step, Extrapolation) else None
-        )
+        self.companion: Companion | None = None
+        if isinstance(step, Extrapolation) and step.options.dlc in self.dlcs and options.companions != "simultaneous":
+            self.companion = Companion(step, setup, self.sections)
 
     def reads(self, dlc: str) -> bool:
         return dlc in self.dlcs

@@ -61,7 +61,7 @@ class Pair:
         self.flip = np.array([SIGNS[options.side], 1.0])
         self.contours: list[Contour] = []
         self.models: dict[float, PeakModel] = {}
-        self.joints: dict[str, dict[float, Joint]] = {"azimuth": {}, "nataf": {}}
+        self.joints: dict[str, dict[float, Joint]] = {m: {} for m in ("azimuth", "nataf") if m in options.methods}
         self._failures: dict[str, dict[str, list[BinPeaks]]] = defaultdict(lambda: defaultdict(list))
         for each in bins:
             self._fit(each, families)
@@ -73,7 +73,7 @@ class Pair:
 
     def _fit(self, each: BinPeaks, families: tuple[type[Family], type[Family]]) -> None:
         azimuth = each.peaks[:, 2] if np.isfinite(each.peaks[:, 2]).all() else None
-        for method in [method for method in self.joints if method in self.options.methods]:
+        for method in self.joints:
             try:
                 if each.wind_speed not in self.models:
                     peaks = each.peaks[:, :2] * self.flip
@@ -94,8 +94,7 @@ class Pair:
     def add_iform(self, bins: list[BinPeaks], *, long_term: bool) -> None:
         """Contours of one bin as if its wind blew all the time, or of all by their weights."""
         place = "the long term" if long_term else f"{bins[0].wind_speed:g} m/s"
-        for method in [method for method in self.joints if method in self.options.methods]:
-            joints = self.joints[method]
+        for method, joints in self.joints.items():
             lost = [each for each in bins if each.wind_speed not in joints]
             if lost:
                 reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))

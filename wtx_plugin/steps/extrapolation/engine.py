@@ -45,11 +45,10 @@ class Extrapolator:
     def __init__(self, options: ExtrapolationOptions, setup: Setup, further: Sequence[Extremes] = ()) -> None:
         self.options = options
         self.tables_only = has_tables(options.dlc, setup)
-        default = presets.DEFAULT_FOR_MAXIMA if self.tables_only else presets.DEFAULT
         asked = options.method if options.method not in (None, "default") else None
-        self.estimator = build_estimator(asked, setup.registry) if asked else default
-        if self.estimator == presets.DEFAULT:
-            self.estimator = default
+        self.estimator = build_estimator(asked, setup.registry) if asked else presets.DEFAULT
+        if self.tables_only and self.estimator == presets.DEFAULT:
+            self.estimator = presets.DEFAULT_FOR_MAXIMA
         if self.tables_only and self.estimator.extremes.needs_series:
             raise ConfigError(f"the method {self.estimator.name} needs time series, and the case has only maxima")
         self.kinds = [kind for kind in dict.fromkeys([self.estimator.extremes, *further]) if kind.needs_series]
@@ -240,10 +239,10 @@ class LongTermData:
         """The tail's load at a return period, in its own sign."""
         return self.estimate(tail).fit.level(iec.exceedance(years))
 
-    def interval(self, fit: LongTerm, probabilities: Sequence[float], estimator: Estimator | None = None) -> Array:
+    def interval(self, fit: LongTerm, probabilities: Sequence[float]) -> Array:
         """The 5% and 95% offsets from each level, as two rows; NaN if the options ask for none."""
         if not self.options.bootstrap:
             return np.full((2, len(probabilities)), math.nan)
         rng = np.random.default_rng(self.options.seed)
-        moved = deviations(estimator or self.extrapolator.estimator, fit, probabilities, self.options.bootstrap, rng)
+        moved = deviations(self.extrapolator.estimator, fit, probabilities, self.options.bootstrap, rng)
         return np.asarray(np.quantile(moved, [0.05, 0.95], axis=0))
