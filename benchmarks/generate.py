@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 
 ROWS = 6001
 _LOADS = [

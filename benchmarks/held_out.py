@@ -13,14 +13,15 @@ from scipy import stats
 
 from benchmarks.truth.site import SPEEDS, TARGET
 from benchmarks.truth.study import samples_of
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.campaign.conditions import wind_in_name
-from wtx_plugin.core import peaks, presets
-from wtx_plugin.core.distributions import GEV, Normal
-from wtx_plugin.core.iform import iform_contour
-from wtx_plugin.core.joint import PeakModel
-from wtx_plugin.core.longterm import invert
-from wtx_plugin.io.outb import open_outb
+from wtx_plugin.core.combined.iform import iform_contour
+from wtx_plugin.core.combined.joint import PeakModel
+from wtx_plugin.core.extrapolation import presets
+from wtx_plugin.core.extrapolation.long_term_sum import invert
+from wtx_plugin.core.stats import peaks
+from wtx_plugin.core.stats.distributions import GEV, Normal
+from wtx_plugin.io.series.outb import open_outb
 
 LOADS = ["RootMyb1", "RootMxb1", "RootMzb1", "RootFxb1", "OoPDefl1", "YawBrMyp", "TwrBsMyt", "TwrBsMxt", "TwrBsMzt"]
 Campaign = dict[str, list[Array]]

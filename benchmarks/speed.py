@@ -79,7 +79,7 @@ def text_reader(folder: Path) -> None:
     """The readers alone, in this process."""
     import pCrunch
 
-    from wtx_plugin.io.out import open_out
+    from wtx_plugin.io.series.out import open_out
 
     files = sorted((folder / "text").glob("*.out"))[:20]
     print()

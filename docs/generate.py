@@ -5,8 +5,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 import wtx_plugin
-from wtx_plugin.config import Allowable, Case, Config, DerivedSpec, Site
-from wtx_plugin.options import describe
+from wtx_plugin.config.model import Allowable, Case, Config, DerivedSpec, Site
+from wtx_plugin.config.options import describe
 from wtx_plugin.pipeline.plugins import Registry
 
 DOCS = Path(__file__).parent

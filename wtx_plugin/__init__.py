@@ -9,38 +9,36 @@ from typing import TYPE_CHECKING, Any
 from wtx_plugin._version import __version__
 
 _HOMES = {
-    "api": "run",
+    "api.job": "run",
     "campaign.catalog": "DerivedChannel",
     "campaign.model": "Campaign Record",
     "campaign.run": "Run",
-    "core.distributions": "Family",
-    "core.estimator": "BinEstimator Estimator",
-    "core.sample": "Sample",
-    "core.extremes": "Extremes Series",
-    "core.fitting": "Fitter",
-    "errors": "BadFilesError ConfigError FitError OutputError PluginError ReadError WtxError",
-    "hookspecs": "hookimpl",
-    "io.source": "Reader Samples Source",
-    "options": "Options",
-    "results": "Figure Results StepResult View",
-    "step": "Setup Step",
-    "toolchain.postpro": "contemporaneousPostPro contoursPostPro extrapolationPostPro register_postpro",
+    "core.stats.distributions": "Family",
+    "core.extrapolation.estimator": "BinEstimator Estimator",
+    "core.extrapolation.sample": "Sample",
+    "core.extrapolation.extremes": "Extremes Series",
+    "core.stats.fitting": "Fitter",
+    "base.errors": "BadFilesError ConfigError FitError OutputError PluginError ReadError WtxError",
+    "interface.hookspecs": "hookimpl",
+    "io.series.source": "Reader Samples Source",
+    "config.options": "Options",
+    "interface.results": "Figure Results StepResult View",
+    "interface.step": "Setup Step",
+    "api.postpro": "contemporaneousPostPro contoursPostPro extrapolationPostPro register_postpro",
     "writers": "Writer",
     "writers.stored": "load_results",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 
 if TYPE_CHECKING:
-    from wtx_plugin.api import run
-    from wtx_plugin.campaign.catalog import DerivedChannel
-    from wtx_plugin.campaign.model import Campaign, Record
-    from wtx_plugin.campaign.run import Run
-    from wtx_plugin.core.distributions import Family
-    from wtx_plugin.core.estimator import BinEstimator, Estimator
-    from wtx_plugin.core.extremes import Extremes, Series
-    from wtx_plugin.core.fitting import Fitter
-    from wtx_plugin.core.sample import Sample
-    from wtx_plugin.errors import (
+    from wtx_plugin.api.job import run
+    from wtx_plugin.api.postpro import (
+        contemporaneousPostPro,
+        contoursPostPro,
+        extrapolationPostPro,
+        register_postpro,
+    )
+    from wtx_plugin.base.errors import (
         BadFilesError,
         ConfigError,
         FitError,
@@ -49,17 +47,19 @@ if TYPE_CHECKING:
         ReadError,
         WtxError,
     )
-    from wtx_plugin.hookspecs import hookimpl
-    from wtx_plugin.io.source import Reader, Samples, Source
-    from wtx_plugin.options import Options
-    from wtx_plugin.results import Figure, Results, StepResult, View
-    from wtx_plugin.step import Setup, Step
-    from wtx_plugin.toolchain.postpro import (
-        contemporaneousPostPro,
-        contoursPostPro,
-        extrapolationPostPro,
-        register_postpro,
-    )
+    from wtx_plugin.campaign.catalog import DerivedChannel
+    from wtx_plugin.campaign.model import Campaign, Record
+    from wtx_plugin.campaign.run import Run
+    from wtx_plugin.config.options import Options
+    from wtx_plugin.core.extrapolation.estimator import BinEstimator, Estimator
+    from wtx_plugin.core.extrapolation.extremes import Extremes, Series
+    from wtx_plugin.core.extrapolation.sample import Sample
+    from wtx_plugin.core.stats.distributions import Family
+    from wtx_plugin.core.stats.fitting import Fitter
+    from wtx_plugin.interface.hookspecs import hookimpl
+    from wtx_plugin.interface.results import Figure, Results, StepResult, View
+    from wtx_plugin.interface.step import Setup, Step
+    from wtx_plugin.io.series.source import Reader, Samples, Source
     from wtx_plugin.writers import Writer
     from wtx_plugin.writers.stored import load_results
 else:

@@ -8,7 +8,7 @@ from scipy import optimize, special
 
 from benchmarks.truth.site import DURATION, SPEEDS, TARGET, WEIGHTS
 from benchmarks.truth.turbine import Turbine
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 
 STEP = 0.1
 _LENGTH = 16384

@@ -14,12 +14,12 @@ import numpy as np
 from benchmarks.truth.shapes import SHAPES, Translation
 from benchmarks.truth.site import DURATION, SEEDS, SPEEDS, TARGET, WEIGHTS
 from benchmarks.truth.turbine import Turbine
-from wtx_plugin.arrays import Array
-from wtx_plugin.core.estimator import Estimator, deviations
-from wtx_plugin.core.extremes import Extremes, Series
-from wtx_plugin.core.presets import PRESETS
-from wtx_plugin.core.sample import Sample
-from wtx_plugin.errors import FitError
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
+from wtx_plugin.core.extrapolation.extremes import Extremes, Series
+from wtx_plugin.core.extrapolation.presets import PRESETS
+from wtx_plugin.core.extrapolation.sample import Sample
 
 WITH_INTERVAL = ("pooled", "pooled-maxima", "gumbel")
 
@@ -52,7 +52,7 @@ def estimate(estimator: Estimator, samples: list[Sample]) -> Array:
         fit = estimator.fit(samples)
         found[0] = fit.level(TARGET)
         if estimator.name in WITH_INTERVAL:
-            moved = deviations(estimator, fit, [TARGET], 200, np.random.default_rng(0))
+            moved = resampled_offsets(estimator, fit, [TARGET], 200, np.random.default_rng(0))
             found[1:] = found[0] + np.quantile(moved, [0.05, 0.95])
     except FitError:
         pass

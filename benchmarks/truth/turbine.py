@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.truth.site import DURATION, SPEEDS, TARGET, WEIGHTS
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 
 STEP = 0.2
 RATED = 11.4

@@ -10,7 +10,7 @@ import pytest
 import wtx_plugin
 from tests.pipeline.test_plugins import WHERE, with_plugin
 from tests.support import series, small_campaign, write_outb
-from wtx_plugin.io import outb
+from wtx_plugin.io.series import outb
 from wtx_plugin.pipeline import cache, records
 
 STEPS = '["statistics", "extrapolation", "contemporaneous"]'

@@ -15,7 +15,7 @@ import wtx_plugin
 from tests.pipeline.test_plugins import plugin, with_plugin
 from tests.support import WTX, contents, said, small_campaign, wtx
 from wtx_plugin import BadFilesError, OutputError, WtxError
-from wtx_plugin.writers import folder
+from wtx_plugin.pipeline import folder
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 HOOK = """
@@ -77,7 +77,7 @@ def test_a_kill_during_the_swap_never_mixes_results_and_the_next_run_recovers(tm
     config = small_campaign(tmp_path, "skip = 100")
     script = f"""
 import os, wtx_plugin
-from wtx_plugin.writers import folder
+from wtx_plugin.pipeline import folder
 swap, move, count = folder._swap, folder._move, iter(range({moves}))
 def dying(*paths):
     os._exit(9) if next(count, None) is None else move(*paths)

@@ -9,8 +9,9 @@ import pytest
 
 import wtx_plugin
 from tests.support import ROOT, example_config, series, small_campaign
-from wtx_plugin import PluginError, hookimpl, hookspecs
-from wtx_plugin.core import distributions
+from wtx_plugin import PluginError, hookimpl
+from wtx_plugin.core.stats import distributions
+from wtx_plugin.interface import hookspecs
 
 WHERE = """
 import os, pandas, wtx_plugin as wtx
@@ -52,7 +53,7 @@ def test_every_hook_is_documented_with_its_arguments_and_has_a_test():
 
 @pytest.mark.parametrize("forking", [True, False])
 def test_wtx_register_steps(tmp_path, monkeypatch, forking):
-    monkeypatch.setattr("wtx_plugin.workers.can_fork", lambda: forking and os.name == "posix")
+    monkeypatch.setattr("wtx_plugin.base.workers.can_fork", lambda: forking and os.name == "posix")
     results = wtx_plugin.run(with_plugin(tmp_path, WHERE, '["where", "statistics"]'), jobs=2, out=tmp_path / "out")
     assert os.getpid() not in set(results["where"].table["pid"])
     assert results["where"].table["top"].tolist() == results["statistics"].table["max"].tolist()
@@ -122,7 +123,7 @@ def test_wtx_register_families():
         def standard_logpdf(self, z):
             return -z - 2 * np.logaddexp(0, -z)
 
-    from wtx_plugin.core.fitting import LMoments
+    from wtx_plugin.core.stats.fitting import LMoments
 
     # The logistic distribution's second L-moment is its scale.
     assert vars(LMoments()(Logistic, np.array([1.0, 2, 6]))) == pytest.approx({"loc": 3, "scale": 5 / 3, "shape": 0})

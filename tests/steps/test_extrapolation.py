@@ -20,7 +20,7 @@ from tests.support import (
     spike,
 )
 from wtx_plugin import ConfigError
-from wtx_plugin.core.presets import PRESETS
+from wtx_plugin.core.extrapolation.presets import PRESETS
 
 
 def extrapolate(runs, *, config=None, **options):

@@ -8,7 +8,7 @@ from scipy import stats
 import wtx_plugin
 from tests.support import ROOT, SHARED, SPEEDS, example_config, needs_shared, said, series, smooth_noise
 from wtx_plugin import BadFilesError, ConfigError
-from wtx_plugin.core.distributions import mean_and_std
+from wtx_plugin.core.stats.distributions import mean_and_std
 from wtx_plugin.steps.reliability.models import strength_distribution
 from wtx_plugin.steps.reliability.options import Strength
 from wtx_plugin.steps.reliability.step import FORM_ERROR

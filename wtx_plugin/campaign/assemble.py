@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ReadError, first_few
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign import maxima
 from wtx_plugin.campaign.conditions import ConditionFinder, Conditions, bears_out
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.campaign.model import LoadCase, MaximaTable, RunInfo
-from wtx_plugin.campaign.survey import Survey, usual_duration
-from wtx_plugin.config import Case, Config, Site
-from wtx_plugin.core.wind import Bins, make_bins
-from wtx_plugin.errors import ReadError, some
-from wtx_plugin.notes import Notes
+from wtx_plugin.campaign.summary import RunSummary, usual_duration
+from wtx_plugin.config.model import Case, Config, Site
+from wtx_plugin.core.site.wind import Bins, make_bins
 
 _FULL = 0.99
 
@@ -24,7 +24,7 @@ def describe_runs(
     config: Config,
     base: Path,
     inputs: Sequence[Input],
-    surveys: Mapping[int, Survey],
+    summaries: Mapping[int, RunSummary],
     bad: dict[str, str],
     notes: Notes,
 ) -> tuple[list[RunInfo], list[Path]]:
@@ -32,11 +32,11 @@ def describe_runs(
     finder = ConditionFinder(base)
     runs = []
     for index, case in enumerate(config.case):
-        numbers = [number for number in sorted(surveys) if inputs[number].case == index]
-        usual = usual_duration([surveys[number] for number in numbers])
+        numbers = [number for number in sorted(summaries) if inputs[number].case == index]
+        usual = usual_duration([summaries[number] for number in numbers])
         doubts: dict[bool, list[str]] = {True: [], False: []}
         for number in numbers:
-            item, seen = inputs[number], surveys[number]
+            item, seen = inputs[number], summaries[number]
             try:
                 stated = finder.of(item, case)
                 _check_duration(seen.full_duration, usual, stated, case)
@@ -54,11 +54,11 @@ def describe_runs(
             )
         if doubts[True]:
             notes.warn(
-                f"the wind channel does not bear out the speed in the name of {some(doubts[True], 3)}, so its "
+                f"the wind channel does not bear out the speed in the name of {first_few(doubts[True], 3)}, so its "
                 "mean is used. To trust the names, give the case a wind_pattern such as 'ws(\\d+)'."
             )
         if doubts[False]:
-            notes.warn(f"the stated wind speed is used, but the mean differs in {some(doubts[False], 3)}")
+            notes.warn(f"the stated wind speed is used, but the mean differs in {first_few(doubts[False], 3)}")
     for path, reason in finder.unreadable.items():
         notes.warn(f"{path.name} was not used: {reason}")
     return runs, sorted(finder.used)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.errors import ConfigError, did_you_mean
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, did_you_mean
 from wtx_plugin.io import names, units
 
 Header = list[tuple[str, str]]

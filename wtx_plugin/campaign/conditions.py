@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from wtx_plugin.base.errors import ConfigError, ReadError
 from wtx_plugin.campaign.files import Input
-from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, ReadError
+from wtx_plugin.config.model import Case
 from wtx_plugin.io import case_matrix
 
 _NUMBER = r"\d+(?:[.p]\d+)?"

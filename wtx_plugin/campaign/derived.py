@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, prefixed
 from wtx_plugin.campaign.catalog import Catalog, DerivedChannel
-from wtx_plugin.config import Config, DerivedSpec
+from wtx_plugin.config.model import Config, DerivedSpec
 from wtx_plugin.core.expression import Expression
-from wtx_plugin.errors import ConfigError, prefixed
 from wtx_plugin.io import units
 
 

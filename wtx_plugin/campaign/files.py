@@ -11,10 +11,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, some
-from wtx_plugin.io.source import Source
-from wtx_plugin.notes import Notes
+from wtx_plugin.base.errors import ConfigError, first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.config.model import Case
+from wtx_plugin.io.series.source import Source
 
 _MODULE_FILE = re.compile(
     r"\.(AD|ADsk|AA\d*|BD\d*|ED|FEAM|HD|IceD|IceF|IfW|MAP|MD|RO|SD|SED|SeaSt|SrvD|UA|StC\d*)"
@@ -91,13 +91,13 @@ def take_inventory(cases: list[Case], base: Path, memory: Mapping[int, InMemory]
             found.inputs.append(Input(name, number, path, status.st_size, identity(status, parts), parts=parts))
     _drop_twins(found, cases)
     if shared:
-        notes.warn(f"these files are counted in more than one DLC: {some(shared)}")
+        notes.warn(f"these files are counted in more than one DLC: {first_few(shared)}")
     if found.left_out:
         listed = [f"{name} ({reason})" for name, reason in found.left_out.items()]
-        notes.inform(f"not counted as runs: {some(listed, 3)}")
+        notes.inform(f"not counted as runs: {first_few(listed, 3)}")
     for number, case in enumerate(cases):
         if case.files and not found.bad and all(cases[item.case].dlc != case.dlc for item in found.inputs):
-            raise ConfigError(f"case[{number + 1}].files matches no runs, only {some(list(found.left_out))}")
+            raise ConfigError(f"case[{number + 1}].files matches no runs, only {first_few(list(found.left_out))}")
     return found
 
 

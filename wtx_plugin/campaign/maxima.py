@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from wtx_plugin.arrays import Array, Mask
+from wtx_plugin.base.arrays import Array, Mask
+from wtx_plugin.base.errors import ConfigError, ReadError, prefixed
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.model import MaximaTable
-from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, ReadError, prefixed
+from wtx_plugin.config.model import Case
 from wtx_plugin.io import names, units
 from wtx_plugin.io.tables import Table, read_table
-from wtx_plugin.notes import Notes
 
 WIND_COLUMNS = (*names.WIND, "wind_speed", "windspeed", "wind", "wsp", "ws", "U")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wtx_plugin.arrays import Array, Indices
-from wtx_plugin.config import Case, Config
-from wtx_plugin.core.wind import Bins, Climate
-from wtx_plugin.errors import ConfigError
-from wtx_plugin.notes import Notes
+from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.config.model import Case, Config
+from wtx_plugin.core.site.wind import Bins, Climate
 
 if TYPE_CHECKING:
-    from wtx_plugin.results import StepResult
+    from wtx_plugin.interface.results import StepResult
 
 Record = dict[str, Any]
 """What a step keeps of a run: numeric arrays, and anything that JSON can hold."""

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ReadError, did_you_mean
 from wtx_plugin.campaign.catalog import Catalog, invalid_reason
-from wtx_plugin.errors import ReadError, did_you_mean
 from wtx_plugin.io import names, units
-from wtx_plugin.io.source import Source
+from wtx_plugin.io.series.source import Source
 
 _KEEP_BYTES = 96 << 20
 """Decoded channels are kept up to this size; a larger run decodes them again when asked."""

@@ -10,8 +10,8 @@ from importlib import import_module
 from pathlib import Path
 
 from wtx_plugin._version import __version__
-from wtx_plugin.errors import WtxError
-from wtx_plugin.workers import ONE_THREAD
+from wtx_plugin.base.errors import WtxError
+from wtx_plugin.base.workers import ONE_THREAD
 
 REFUSED, WARNED, EXCEEDED, INTERRUPTED = 1, 3, 4, 130
 

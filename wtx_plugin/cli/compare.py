@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from wtx_plugin.base.errors import OutputError, ReadError
 from wtx_plugin.cli import WARNED
 from wtx_plugin.cli.output import print_csv, print_table, tell
-from wtx_plugin.errors import OutputError, ReadError
+from wtx_plugin.interface.results import DESIGN_COLUMNS, Results
 from wtx_plugin.io import names, units
-from wtx_plugin.results import DESIGN_COLUMNS, Results
 from wtx_plugin.writers.stored import load_results
 
 _HEADINGS = ("step", "channel", "unit", "side", "where", "before", "after", "change_percent", "remark")

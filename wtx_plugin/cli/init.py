@@ -12,15 +12,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from wtx_plugin.base.errors import ReadError, WtxError, first_few
 from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.conditions import ConditionFinder
 from wtx_plugin.campaign.files import Input, is_module_file
 from wtx_plugin.cli.output import tell
-from wtx_plugin.config import Case
+from wtx_plugin.config.model import Case
+from wtx_plugin.config.options import normal_dlc
 from wtx_plugin.core import iec
-from wtx_plugin.errors import ReadError, WtxError, some
 from wtx_plugin.io import names, units
-from wtx_plugin.options import normal_dlc
 from wtx_plugin.pipeline.plan import open_source
 from wtx_plugin.pipeline.plugins import Registry
 
@@ -57,7 +57,7 @@ def main(options: argparse.Namespace) -> int:
     if guessed:
         tell("note", "no name or case matrix gives a DLC, so the files are taken as DLC 1.1")
     if found.unreadable:
-        tell("warning", f"the config leaves out files that cannot be read: {some(found.unreadable)}")
+        tell("warning", f"the config leaves out files that cannot be read: {first_few(found.unreadable)}")
     return 0
 
 

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from wtx_plugin.base.errors import ReadError, prefixed
 from wtx_plugin.cli.output import print_csv, print_table, tell
-from wtx_plugin.errors import ReadError, prefixed
-from wtx_plugin.io.source import Samples
+from wtx_plugin.io.series.source import Samples
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plan import open_source
 from wtx_plugin.pipeline.plugins import Registry

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from wtx_plugin import api
+from wtx_plugin.api import job
 from wtx_plugin.cli import EXCEEDED, WARNED
 from wtx_plugin.cli.output import print_table, tell
+from wtx_plugin.interface.results import Results
 from wtx_plugin.pipeline.runner import Progress
-from wtx_plugin.results import Results
 
 _MOST_ROWS = 40
 
@@ -23,7 +23,7 @@ def main(options: argparse.Namespace) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's polite kill
     with _progress_bar(sys.stderr.isatty() and not options.quiet) as progress:
-        results = api.run(
+        results = job.run(
             config,
             out=out,
             jobs=options.jobs,

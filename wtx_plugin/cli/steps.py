@@ -5,9 +5,9 @@ import inspect
 import textwrap
 from pathlib import Path
 
-from wtx_plugin.config import read_toml
-from wtx_plugin.errors import ConfigError, prefixed
-from wtx_plugin.options import describe
+from wtx_plugin.base.errors import ConfigError, prefixed
+from wtx_plugin.config.model import read_toml
+from wtx_plugin.config.options import describe
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plugins import Registry
 from wtx_plugin.pipeline.settings import listed_plugins

@@ -11,8 +11,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.errors import ConfigError, did_you_mean
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, did_you_mean
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 200

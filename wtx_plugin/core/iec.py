@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 
 PERIOD = 600.0
 """The reference period of short-term distributions, in seconds."""

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from wtx_plugin.errors import ReadError
+from wtx_plugin.base.errors import ReadError
 from wtx_plugin.io.encoding import decode
 
 Matrix = dict[str, dict[str, str]]

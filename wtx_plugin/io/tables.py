@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array, Indices
-from wtx_plugin.errors import ReadError, did_you_mean
+from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.base.errors import ReadError, did_you_mean
 from wtx_plugin.io import encoding, names, units
 
 if TYPE_CHECKING:

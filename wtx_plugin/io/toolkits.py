@@ -4,7 +4,7 @@ import importlib.util
 from pathlib import Path
 from types import ModuleType
 
-from wtx_plugin.errors import ConfigError
+from wtx_plugin.base.errors import ConfigError
 
 INSTALL = (
     'pip install "welib==4.2.0" PyYAML "numpy>=2", or pip install "git+https://github.com/OpenFAST/openfast_toolbox" '

@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from wtx_plugin.errors import ReadError
+from wtx_plugin.base.errors import ReadError
 
 INVALID = "INVALID"
 NO_UNIT = "-"

@@ -2,11 +2,11 @@
 
 import math
 
+from wtx_plugin.base.errors import ConfigError, prefixed
 from wtx_plugin.campaign.catalog import Catalog
-from wtx_plugin.config import Allowable, Config
-from wtx_plugin.errors import ConfigError, prefixed
+from wtx_plugin.config.model import Allowable, Config
+from wtx_plugin.interface.results import Results
 from wtx_plugin.io import names
-from wtx_plugin.results import Results
 
 
 def allowable_loads(config: Config, catalog: Catalog) -> dict[str, Allowable]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from wtx_plugin.errors import WtxError
+from wtx_plugin.base.errors import WtxError
 
 CONNECT_SECONDS = 10
 WAIT_FOR_WORKERS = 600.0

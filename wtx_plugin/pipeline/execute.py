@@ -7,14 +7,14 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from wtx_plugin import workers
+from wtx_plugin.base import workers
+from wtx_plugin.base.errors import WtxError, first_few
+from wtx_plugin.base.forks import can_fork
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.base.signals import signals_held
 from wtx_plugin.campaign.files import Input
-from wtx_plugin.errors import WtxError, some
-from wtx_plugin.forks import can_fork
-from wtx_plugin.notes import Notes
 from wtx_plugin.pipeline.cache import Cache
 from wtx_plugin.pipeline.plan import Plan, Recipe
-from wtx_plugin.signals import signals_held
 
 Outcome = bytes | str
 """A run's records, or why it is a bad file."""
@@ -83,7 +83,7 @@ class Execution:
             except workers.WorkerDied:
                 raise WtxError(
                     "worker processes died twice, from a lack of memory or a crash in a plugin. Still unread: "
-                    f"{some([item.name for item in todo.values()])}. Try --jobs 1."
+                    f"{first_few([item.name for item in todo.values()])}. Try --jobs 1."
                 ) from None
 
     def _shared_out(self, todo: dict[int, Input], jobs: int) -> Iterator[tuple[int, Outcome]]:

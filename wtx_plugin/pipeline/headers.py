@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from wtx_plugin.base.errors import ConfigError, ReadError
 from wtx_plugin.campaign.assemble import nothing_left
 from wtx_plugin.campaign.catalog import Header
 from wtx_plugin.campaign.files import Input, Inventory
 from wtx_plugin.campaign.maxima import TableCase
-from wtx_plugin.config import Config
-from wtx_plugin.errors import ConfigError, ReadError
+from wtx_plugin.config.model import Config
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.cache import Cache
 from wtx_plugin.pipeline.plan import open_input

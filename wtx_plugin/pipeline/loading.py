@@ -14,7 +14,7 @@ from functools import reduce
 from pathlib import Path
 from types import ModuleType
 
-from wtx_plugin.errors import PluginError
+from wtx_plugin.base.errors import PluginError
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from wtx_plugin.base.errors import ConfigError, PluginError, ReadError, prefixed
 from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.campaign.survey import survey
-from wtx_plugin.config import Case
-from wtx_plugin.errors import ConfigError, PluginError, ReadError, prefixed
+from wtx_plugin.campaign.summary import summarise
+from wtx_plugin.config.model import Case
+from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names
-from wtx_plugin.io.source import Source
+from wtx_plugin.io.series.source import Source
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.loading import PluginSpec
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
-from wtx_plugin.step import Setup, Step
 
 STEP_PREFIX = "step:"
 
@@ -154,7 +154,7 @@ class Plan:
             full_duration = run.duration
             self.registry.call("wtx_prepare_run", run=run, case=case)
             wind = self.catalog.require(case.wind_channel) if case.wind_channel else None
-            found = vars(survey(run, needs.channels, wind, full_duration)).copy()
+            found = vars(summarise(run, needs.channels, wind, full_duration)).copy()
         for step in needs.steps:
             if type(step).reduce is not Step.reduce:
                 with self.registry.blame(self.owner(step.name), f"in step {step.name!r} on {item.name}"):

@@ -13,18 +13,19 @@ from typing import TYPE_CHECKING, Any
 
 import pluggy
 
-from wtx_plugin import builtin, hookspecs
-from wtx_plugin.config import Config
-from wtx_plugin.errors import PluginError, WtxError, did_you_mean
+from wtx_plugin.base.errors import PluginError, WtxError, did_you_mean
+from wtx_plugin.config.model import Config
+from wtx_plugin.interface import hookspecs
+from wtx_plugin.pipeline import builtin
 from wtx_plugin.pipeline.loading import PluginSpec, code_stamp, load
 
 if TYPE_CHECKING:
-    from wtx_plugin.core.distributions import Family
-    from wtx_plugin.core.estimator import Estimator
-    from wtx_plugin.core.extremes import Extremes
-    from wtx_plugin.core.fitting import Fitter
-    from wtx_plugin.io.source import Reader
-    from wtx_plugin.step import Step
+    from wtx_plugin.core.extrapolation.estimator import Estimator
+    from wtx_plugin.core.extrapolation.extremes import Extremes
+    from wtx_plugin.core.stats.distributions import Family
+    from wtx_plugin.core.stats.fitting import Fitter
+    from wtx_plugin.interface.step import Step
+    from wtx_plugin.io.series.source import Reader
     from wtx_plugin.writers import Writer
 
 BUILT_IN = "built-in"

@@ -13,24 +13,24 @@ from typing import Any
 import numpy as np
 
 import wtx_plugin
+from wtx_plugin.base.errors import BadFilesError, PluginError, first_few
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign import assemble
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
 from wtx_plugin.campaign.model import Campaign, LoadCase, MaximaTable, Record, RunInfo
-from wtx_plugin.campaign.survey import Survey, report_findings
-from wtx_plugin.errors import BadFilesError, PluginError, some
-from wtx_plugin.notes import Notes
+from wtx_plugin.campaign.summary import RunSummary, report_findings
+from wtx_plugin.interface.results import Results, StepResult
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
 from wtx_plugin.pipeline.cache import Cache, digest
 from wtx_plugin.pipeline.execute import Execution
+from wtx_plugin.pipeline.folder import check_folder, write_folder
 from wtx_plugin.pipeline.headers import sample_headers
 from wtx_plugin.pipeline.loading import find_plugins, package_stamp
 from wtx_plugin.pipeline.plan import STEP_PREFIX, Plan, Recipe
 from wtx_plugin.pipeline.plugins import NAME, Registry
 from wtx_plugin.pipeline.settings import listed_plugins, read_settings
-from wtx_plugin.results import Results, StepResult
-from wtx_plugin.writers.folder import check_folder, write_folder
 
 Progress = Callable[[int, int], None]
 """Called with the runs that are done and their total."""
@@ -73,10 +73,10 @@ class Job:
         with closing(records.RecordStore()) as store:
             with closing(Cache(folder, [digest(code, plan.fingerprint(case)) for case in config.case])) as cache:
                 work = Execution(plan, recipe, cache, self.jobs, self.client, notes, _import_pandas)
-                surveys = self._read(work, inventory, store)
+                summaries = self._read(work, inventory, store)
             cache.prune()
             further = [file for table in tables.values() for file in table.files.values()]
-            load_cases = self._assemble(plan, inventory, surveys, tables, further, notes)
+            load_cases = self._assemble(plan, inventory, summaries, tables, further, notes)
             steps = self._compute(plan, load_cases, store, further, notes)
 
         results = Results(
@@ -94,8 +94,8 @@ class Job:
             write_folder(results, self.out, registry)
         return results
 
-    def _read(self, work: Execution, inventory: Inventory, store: records.RecordStore) -> dict[int, Survey]:
-        surveys = {}
+    def _read(self, work: Execution, inventory: Inventory, store: records.RecordStore) -> dict[int, RunSummary]:
+        summaries = {}
         outcomes = work.outcomes(inventory.inputs)
         with closing(outcomes):
             for done, (number, outcome) in enumerate(outcomes, start=1):
@@ -105,22 +105,22 @@ class Job:
                     found = records.decode(outcome)
                     for key in [key for key in found if key.startswith(STEP_PREFIX)]:
                         store.put(key.removeprefix(STEP_PREFIX), number, found.pop(key).tobytes())
-                    surveys[number] = Survey(**found | {"extremes": found["extremes"].copy()})
+                    summaries[number] = RunSummary(**found | {"extremes": found["extremes"].copy()})
                 if self.progress:
                     self.progress(done, len(inventory.inputs))
-        return surveys
+        return summaries
 
     def _assemble(
         self,
         plan: Plan,
         inventory: Inventory,
-        surveys: dict[int, Survey],
+        summaries: dict[int, RunSummary],
         tables: dict[int, TableCase],
         further: list[str],
         notes: Notes,
     ) -> dict[str, LoadCase]:
         config = plan.config
-        runs, matrices = assemble.describe_runs(config, self.base, inventory.inputs, surveys, inventory.bad, notes)
+        runs, matrices = assemble.describe_runs(config, self.base, inventory.inputs, summaries, inventory.bad, notes)
         further += [path.as_posix().removeprefix(f"{self.base.as_posix()}/") for path in matrices]
         loaded: dict[str, list[MaximaTable]] = {}
         while tables:  # each is dropped once loaded, since a table can be large
@@ -132,11 +132,11 @@ class Job:
             raise BadFilesError(inventory.bad)
         if inventory.bad:
             listed = [f"{file} ({reason})" for file, reason in inventory.bad.items()]
-            notes.warn(f"{len(listed)} bad input(s) left out: {some(listed, 3)}")
+            notes.warn(f"{len(listed)} bad input(s) left out: {first_few(listed, 3)}")
         load_cases = assemble.load_cases(config, runs, loaded, inventory.bad)
         for dlc, load_case in load_cases.items():
             if own := load_case.runs:
-                seen = [surveys[run.number] for run in own]
+                seen = [summaries[run.number] for run in own]
                 report_findings([run.file for run in own], seen, plan.needs[dlc].channels, notes)
         return load_cases
 
@@ -188,7 +188,7 @@ def _note_channels(plan: Plan, notes: Notes) -> None:
             notes.inform(f"{name} follows the {spec.side} of its channels, so its other side is not their extreme")
     matched = {name for pattern in plan.config.channels for name in plan.catalog.matching(pattern)}
     if skipped := sorted(matched - set(plan.channels)):
-        notes.inform(f"wildcards pass over channels that are INVALID or not in every DLC: {some(skipped, 10)}")
+        notes.inform(f"wildcards pass over channels that are INVALID or not in every DLC: {first_few(skipped, 10)}")
 
 
 def _check_result(result: object, step: str, plugin: str, files: set[str]) -> None:

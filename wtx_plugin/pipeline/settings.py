@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from wtx_plugin.config import Config
-from wtx_plugin.errors import ConfigError, PluginError, did_you_mean, pick
-from wtx_plugin.options import Options, validate
+from wtx_plugin.base.errors import ConfigError, PluginError, did_you_mean, pick
+from wtx_plugin.config.model import Config
+from wtx_plugin.config.options import Options, validate
 from wtx_plugin.pipeline.plugins import Registry
 
 

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, FitError, first_few
 from wtx_plugin.campaign.model import Campaign
-from wtx_plugin.core import decisions, iec
-from wtx_plugin.core.estimator import Estimator, deviations
-from wtx_plugin.core.longterm import LongTerm
-from wtx_plugin.errors import ConfigError, FitError, some
-from wtx_plugin.options import Names, Options, listed, years
-from wtx_plugin.results import Figure, StepResult, View, frame
-from wtx_plugin.step import Setup, Step
+from wtx_plugin.config.options import Names, Options, listed, years
+from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation import decisions
+from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
+from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
+from wtx_plugin.longterm.result import Tail
 from wtx_plugin.steps.extrapolation.step import Extrapolated, Extrapolation
-from wtx_plugin.steps.extrapolation.tail import Tail
 from wtx_plugin.steps.shared import BLUE, COLOURS, axis_label
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class _Study:
 
     def moved(self, sizes: Sequence[int | None]) -> Array:
         rng = np.random.default_rng(self.seed)
-        return deviations(
+        return resampled_offsets(
             self.estimator, self.fit, [self.probability], self.resamples, rng, sizes=sizes, model_error=False
         )[:, 0]
 
@@ -88,7 +89,7 @@ class Convergence(Step[ConvergenceOptions]):
         assert isinstance(extrapolation, Extrapolation)
         self.loads = setup.catalog.select(options.channels) if options.channels else extrapolation.loads
         if missing := [name for name in self.loads if name not in extrapolation.loads]:
-            raise ConfigError(f"{some(missing)} must be among the extrapolated channels")
+            raise ConfigError(f"{first_few(missing)} must be among the extrapolated channels")
 
     def reads(self, dlc: str) -> bool:
         return False
@@ -137,7 +138,7 @@ class Convergence(Step[ConvergenceOptions]):
                 )
             )
         for reason, tails in failures.items():
-            campaign.notes.warn(f"{some(tails, 12)}: no convergence study: {reason}")
+            campaign.notes.warn(f"{first_few(tails, 12)}: no convergence study: {reason}")
 
         table = frame(tables.pop(""), _COLUMNS)
         further = {what: frame(rows) for what, rows in tables.items() if rows}

@@ -6,14 +6,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.config import Config
-from wtx_plugin.core import periodic, turbulence
-from wtx_plugin.errors import ConfigError, FitError
+from wtx_plugin.config.model import Config
+from wtx_plugin.config.options import lower
+from wtx_plugin.core.site import turbulence
+from wtx_plugin.core.stats import periodic
+from wtx_plugin.interface.step import Setup
 from wtx_plugin.io import units
-from wtx_plugin.options import lower
-from wtx_plugin.step import Setup
 
 Side = Annotated[Literal["max", "min"], lower]
 Pairs = Annotated[

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.campaign.model import Campaign, LoadCase, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core.moments import moments
-from wtx_plugin.errors import ConfigError, some
-from wtx_plugin.options import Options
-from wtx_plugin.results import StepResult, View, frame
-from wtx_plugin.step import Step
+from wtx_plugin.config.options import Options
+from wtx_plugin.core.stats.moments import moments
+from wtx_plugin.interface.results import StepResult, View, frame
+from wtx_plugin.interface.step import Step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +49,7 @@ class Statistics(Step[Options]):
                 campaign.notes.inform(f"DLC {load_case.dlc} has runs of unknown wind speed, so it is one bin")
             if flat := [name for name, std in zip(self.setup.channels, values[:, :, 3].T, strict=True) if 0 in std]:
                 campaign.notes.inform(
-                    f"DLC {load_case.dlc}: {some(flat)} constant in some runs, which have no skewness or kurtosis"
+                    f"DLC {load_case.dlc}: {first_few(flat)} constant in some runs, which have no skewness or kurtosis"
                 )
         return StepResult(
             pd.concat(runs, ignore_index=True),

@@ -9,14 +9,14 @@ from typing import Annotated, ClassVar, Literal, TypeVar
 import numpy as np
 from pydantic import Field
 
+from wtx_plugin.base.errors import ReadError
 from wtx_plugin.campaign.model import Campaign, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.errors import ReadError
+from wtx_plugin.config.options import Options, listed, lower
+from wtx_plugin.interface.results import StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import toolkits, units
-from wtx_plugin.options import Options, listed, lower
 from wtx_plugin.pipeline.loading import package_stamp
-from wtx_plugin.results import StepResult, View, frame
-from wtx_plugin.step import Setup, Step
 from wtx_plugin.steps.shared import has_tables
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from wtx_plugin.results import Results
+from wtx_plugin.interface.results import Results
 
 
 @dataclass(frozen=True)

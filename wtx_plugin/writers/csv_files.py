@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wtx_plugin.results import Results
+from wtx_plugin.interface.results import Results
 from wtx_plugin.writers.text import guard, printable
 
 if TYPE_CHECKING:

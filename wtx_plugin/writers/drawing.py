@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
-from wtx_plugin.forks import side_by_side
-from wtx_plugin.results import Figure
-from wtx_plugin.workers import available_cores
+from wtx_plugin.base.forks import side_by_side
+from wtx_plugin.base.workers import available_cores
+from wtx_plugin.interface.results import Figure
 
 _FIGURES_PER_PROCESS = 4
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from wtx_plugin._version import __version__
-from wtx_plugin.results import Results, View, frame
+from wtx_plugin.interface.results import Results, View, frame
 from wtx_plugin.writers.drawing import render_all
 from wtx_plugin.writers.text import file_stem, number, printable
 

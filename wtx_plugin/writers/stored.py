@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wtx_plugin._version import __version__
-from wtx_plugin.errors import OutputError
-from wtx_plugin.notes import Note
-from wtx_plugin.results import Results, StepResult
+from wtx_plugin.base.errors import OutputError
+from wtx_plugin.base.notes import Note
+from wtx_plugin.interface.results import Results, StepResult
 from wtx_plugin.writers.text import unguard
 
 if TYPE_CHECKING:

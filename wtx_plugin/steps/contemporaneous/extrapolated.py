@@ -4,14 +4,14 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.model import Campaign, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.errors import FitError
-from wtx_plugin.notes import Notes
-from wtx_plugin.step import Setup
+from wtx_plugin.interface.step import Setup
+from wtx_plugin.longterm.data import Extrapolator, LongTermData, tail_number
 from wtx_plugin.steps.contemporaneous.sections import Section
-from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData, tail_number
 from wtx_plugin.steps.extrapolation.step import Extrapolated, Extrapolation
 from wtx_plugin.steps.shared import SIGNS
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.core import envelope
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.core.combined import envelope
 from wtx_plugin.steps.shared import COLOURS
 
 if TYPE_CHECKING:

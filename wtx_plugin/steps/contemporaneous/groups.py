@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wtx_plugin.arrays import Array, Indices
+from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.base.errors import ConfigError
 from wtx_plugin.campaign.model import LoadCase
-from wtx_plugin.config import Case
-from wtx_plugin.core import companions, iec
-from wtx_plugin.errors import ConfigError
+from wtx_plugin.config.model import Case
+from wtx_plugin.core import iec
+from wtx_plugin.core.combined import companions
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array, Mask
+from wtx_plugin.base.arrays import Array, Mask
 from wtx_plugin.campaign.model import LoadCase
-from wtx_plugin.core import companions
+from wtx_plugin.core.combined import companions
 from wtx_plugin.io import units
 from wtx_plugin.steps.contemporaneous.groups import Choice
 from wtx_plugin.steps.contemporaneous.sections import Section

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.io import names, units

@@ -7,16 +7,16 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.campaign.derived import common_unit
 from wtx_plugin.campaign.model import Campaign, LoadCase, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core import envelope
-from wtx_plugin.errors import ConfigError, some
+from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
+from wtx_plugin.core.combined import envelope
+from wtx_plugin.interface.results import StepResult
+from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names, units
-from wtx_plugin.options import Dlc, Names, Options, listed, lower
-from wtx_plugin.results import StepResult
-from wtx_plugin.step import Setup, Step
 from wtx_plugin.steps.contemporaneous import groups, rows
 from wtx_plugin.steps.contemporaneous.extrapolated import Companion, Values
 from wtx_plugin.steps.contemporaneous.sections import Section, moment_pair
@@ -53,7 +53,7 @@ class Contemporaneous(Step[ContemporaneousOptions]):
         super().__init__(options, setup)
         catalog = setup.catalog
         if unknown := [dlc for dlc in options.dlcs or [] if dlc not in setup.dlcs]:
-            raise ConfigError(f"dlcs names {some(unknown)}, which no [[case]] has")
+            raise ConfigError(f"dlcs names {first_few(unknown)}, which no [[case]] has")
         cases = [case for case in setup.config.case if case.dlc in (options.dlcs or setup.dlcs)]
         self.dlcs = list(dict.fromkeys(case.dlc for case in cases if not case.maxima))
         self.without_series = list(dict.fromkeys(case.dlc for case in cases if case.maxima))
@@ -124,14 +124,14 @@ class Contemporaneous(Step[ContemporaneousOptions]):
 
         notes = campaign.notes
         if self.without_series:
-            notes.warn(f"DLC {some(self.without_series)} has only tables of maxima, and is not in these tables")
+            notes.warn(f"DLC {first_few(self.without_series)} has only tables of maxima, and is not in these tables")
         for reason, loads in values.failures.items() if values else ():
-            notes.warn(f"{some(list(dict.fromkeys(loads)), 8)}: not extrapolated, but the mean of seeds: {reason}")
+            notes.warn(f"{first_few(list(dict.fromkeys(loads)), 8)}: not extrapolated, but the mean of seeds: {reason}")
         if "1.1" in self.dlcs and not self.companion and self.options.companions != "simultaneous":
             notes.inform("DLC 1.1 is not extrapolated here; add extrapolation to steps for its 50-year loads")
         if unscaled := [f"{row['channel']} {row['side']} of DLC {row['dlc']}" for row in made if row["note"]]:
             notes.inform(
-                f"{some(unscaled)}: the nearest run's extreme is near zero, of the other sign, or far from the "
+                f"{first_few(unscaled)}: the nearest run's extreme is near zero, of the other sign, or far from the "
                 "characteristic value, so its companions are left unscaled"
             )
         return Tables(self.sections, made, roses).result(notes)
@@ -142,7 +142,7 @@ class Contemporaneous(Step[ContemporaneousOptions]):
         method, count = self.options.companions, self.options.directions
         found = groups.find_groups(load_case, "worst" if method == "simultaneous" else None)
         if few := [g.label or "all runs" for g in found if g.rule != "worst" and len(g.members) < 2 and not values]:
-            campaign.notes.warn(f"DLC {load_case.dlc}: a single seed stands for the mean at {some(few)}")
+            campaign.notes.warn(f"DLC {load_case.dlc}: a single seed stands for the mean at {first_few(few)}")
         remark = ", not extrapolated" * (load_case.dlc == "1.1" or values is not None)
         record = lru_cache(64)(lambda run: campaign.record(load_case.runs[run]))
         keys = ["roses", *(f"severity{i}" for i in range(len(self.sections)))]

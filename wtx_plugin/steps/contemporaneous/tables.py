@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.errors import some
+from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
 from wtx_plugin.io import units
-from wtx_plugin.notes import Notes
-from wtx_plugin.results import Figure, StepResult, View, frame
 from wtx_plugin.steps.contemporaneous import figures
 from wtx_plugin.steps.contemporaneous.groups import Choice
 from wtx_plugin.steps.contemporaneous.rows import COLUMNS
@@ -99,7 +99,7 @@ class Tables:
                     | {"covered": "yes" if covered else "no"}
                 )
         if open_loads := [f"{row['channel']} {row['side']}" for row in rows if row["covered"] == "no"]:
-            notes.inform(f"DLC 1.3 does not cover the extrapolated DLC 1.1 for {some(open_loads)}")
+            notes.inform(f"DLC 1.3 does not cover the extrapolated DLC 1.1 for {first_few(open_loads)}")
         return rows
 
     def _view(self, section: Section) -> View:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.results import Figure
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.interface.results import Figure
 from wtx_plugin.steps.contours.pair import Contour, Pair
 from wtx_plugin.steps.contours.tables import contemporaneous_points
 from wtx_plugin.steps.shared import COLOURS, GREY

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wtx_plugin.options import Dlc, Options, Periods, listed, lower
+from wtx_plugin.config.options import Dlc, Options, Periods, listed, lower
 from wtx_plugin.steps.shared import Pairs, Side
 
 Method = Annotated[Literal["azimuth", "nataf", "directional"], lower]

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.core import envelope, iec
-from wtx_plugin.core.distributions import Family
-from wtx_plugin.core.iform import iform_contour
-from wtx_plugin.core.joint import Joint, PeakModel
-from wtx_plugin.errors import FitError, some
-from wtx_plugin.notes import Notes
-from wtx_plugin.options import years
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import FitError, first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.config.options import years
+from wtx_plugin.core import iec
+from wtx_plugin.core.combined import envelope
+from wtx_plugin.core.combined.iform import iform_contour
+from wtx_plugin.core.combined.joint import Joint, PeakModel
+from wtx_plugin.core.stats.distributions import Family
+from wtx_plugin.longterm.bins import percent
+from wtx_plugin.longterm.data import LongTermData
 from wtx_plugin.steps.contours.options import ContoursOptions
-from wtx_plugin.steps.extrapolation.cells import percent
-from wtx_plugin.steps.extrapolation.engine import LongTermData
 from wtx_plugin.steps.shared import SIGNS
 
 _YEAR = iec.PERIODS_PER_YEAR * iec.PERIOD
@@ -67,7 +68,7 @@ class Pair:
             self._fit(each, families)
         if refitted := [f"{speed:g}" for speed, model in self.models.items() if model.refitted]:
             notes.inform(
-                f"{self.name}: at {some(refitted, 12)} m/s a marginal's end point fell inside the data, so it was "
+                f"{self.name}: at {first_few(refitted, 12)} m/s a marginal's end point fell inside the data, so it was "
                 "refitted by maximum likelihood" + " and can end just beyond the largest peak" * (not options.tail)
             )
 
@@ -99,7 +100,7 @@ class Pair:
             if lost:
                 reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))
                 share = f", {percent(sum(each.weight for each in lost))} of the time," * long_term
-                speeds = some([f"{each.wind_speed:g}" for each in lost], 12)
+                speeds = first_few([f"{each.wind_speed:g}" for each in lost], 12)
                 self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
             parts = [
                 ((each.weight if long_term else 1) * len(each.peaks) / each.duration, joints[each.wind_speed])

@@ -8,22 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, ReadError, pick
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.model import Campaign, LoadCase, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core import envelope, peaks, periodic
-from wtx_plugin.errors import ConfigError, ReadError, pick
+from wtx_plugin.core.combined import envelope
+from wtx_plugin.core.stats import peaks, periodic
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names, units
-from wtx_plugin.notes import Notes
-from wtx_plugin.results import Figure, StepResult, View, frame
-from wtx_plugin.step import Setup, Step
+from wtx_plugin.longterm.bins import wind_cells
+from wtx_plugin.longterm.data import SHORTEST_USED, Extrapolator, LongTermData
+from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.steps.contours import tables
 from wtx_plugin.steps.contours.figures import pair_figures
 from wtx_plugin.steps.contours.options import ContoursOptions
 from wtx_plugin.steps.contours.pair import BinPeaks, Pair
-from wtx_plugin.steps.extrapolation.cells import wind_cells
-from wtx_plugin.steps.extrapolation.engine import SHORTEST_USED, Extrapolator, LongTermData
-from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
 from wtx_plugin.steps.shared import ROTOR_CHANNELS, SIGNS, axis_label, azimuth_of, has_tables, require_dlc
 
 _SOURCES = {

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.core import envelope
-from wtx_plugin.core.spliced import Spliced
-from wtx_plugin.errors import some
-from wtx_plugin.notes import Notes
-from wtx_plugin.options import years
-from wtx_plugin.results import StepResult
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.config.options import years
+from wtx_plugin.core.combined import envelope
+from wtx_plugin.core.combined.spliced import Spliced
+from wtx_plugin.interface.results import StepResult
 from wtx_plugin.steps.contours.options import Capacity
 from wtx_plugin.steps.contours.pair import Contour, Pair
 from wtx_plugin.steps.shared import SIGNS
@@ -75,7 +75,7 @@ def axis_rows(pair: Pair, extrapolation: StepResult, notes: Notes) -> list[Row]:
             tell = notes.inform if method == "nataf" else notes.warn
             tell(
                 f"{pair.name}: the long-term {method} contour is outside the extrapolation's interval "
-                f"for {some(apart, 4)}{advice}"
+                f"for {first_few(apart, 4)}{advice}"
             )
     return rows
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
-from wtx_plugin.core.longterm import LongTerm, power_sf
-from wtx_plugin.core.shortcuts import WorstBin
-from wtx_plugin.options import years
-from wtx_plugin.results import Figure
-from wtx_plugin.steps.extrapolation.tail import Levels, Tail
+from wtx_plugin.core.extrapolation.long_term_sum import LongTerm, power_sf
+from wtx_plugin.core.extrapolation.shortcuts import WorstBin
+from wtx_plugin.interface.results import Figure
+from wtx_plugin.longterm.result import Levels, Tail
 from wtx_plugin.steps.shared import BLUE, GREY, ORANGE, RED, WIND_LABEL, axis_label
 
 if TYPE_CHECKING:

@@ -8,19 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.campaign.model import Campaign, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core import iec, presets
-from wtx_plugin.errors import ConfigError, FitError
-from wtx_plugin.options import years
-from wtx_plugin.results import Figure, StepResult, View, frame
-from wtx_plugin.step import Setup, Step
+from wtx_plugin.config.options import years
+from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation import presets
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
+from wtx_plugin.longterm.checks import Diagnostics
+from wtx_plugin.longterm.data import Extrapolator, LongTermData, tail_number
+from wtx_plugin.longterm.methods import build_estimator
+from wtx_plugin.longterm.options import ExtrapolationOptions
+from wtx_plugin.longterm.result import Levels, Tail, bin_rows, find_levels, governing
 from wtx_plugin.steps.extrapolation import figures, studies
-from wtx_plugin.steps.extrapolation.diagnostics import Diagnostics
-from wtx_plugin.steps.extrapolation.engine import Extrapolator, LongTermData, tail_number
-from wtx_plugin.steps.extrapolation.methods import build_estimator
-from wtx_plugin.steps.extrapolation.options import ExtrapolationOptions
-from wtx_plugin.steps.extrapolation.tail import Levels, Tail, bin_rows, find_levels, governing
 from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, require_turbulence_step
 
 Row = dict[str, Any]

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.core import characteristic, iec, presets
-from wtx_plugin.core.distributions import Gumbel
-from wtx_plugin.core.estimator import Estimator
-from wtx_plugin.core.extremes import Peaks
-from wtx_plugin.core.fitting import LMoments
-from wtx_plugin.errors import FitError
-from wtx_plugin.options import years
-from wtx_plugin.steps.extrapolation.engine import LongTermData
-from wtx_plugin.steps.extrapolation.options import LoadCaseValues, ToftStudy
-from wtx_plugin.steps.extrapolation.tail import Tail
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.config.options import years
+from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation import characteristic, presets
+from wtx_plugin.core.extrapolation.estimator import Estimator
+from wtx_plugin.core.extrapolation.extremes import Peaks
+from wtx_plugin.core.stats.distributions import Gumbel
+from wtx_plugin.core.stats.fitting import LMoments
+from wtx_plugin.longterm.data import LongTermData
+from wtx_plugin.longterm.options import LoadCaseValues, ToftStudy
+from wtx_plugin.longterm.result import Tail
 
 Row = dict[str, Any]
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
-from wtx_plugin.core.reliability import Outcome
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.core.reliability.failure import Outcome
 from wtx_plugin.steps.shared import COLOURS, GREY, RED
 
 if TYPE_CHECKING:

@@ -6,16 +6,16 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, FitError, prefixed
 from wtx_plugin.campaign.model import Campaign
 from wtx_plugin.core import iec
-from wtx_plugin.core.distributions import Family, Lognormal, Normal, Weibull
 from wtx_plugin.core.expression import Expression
-from wtx_plugin.core.load_models import MomentLoad
-from wtx_plugin.core.turbulence import TurbulenceModel
-from wtx_plugin.core.wind import Climate
-from wtx_plugin.errors import ConfigError, FitError, prefixed
-from wtx_plugin.steps.extrapolation.engine import SHORTEST, SHORTEST_USED
+from wtx_plugin.core.reliability.load_models import MomentLoad
+from wtx_plugin.core.site.turbulence import TurbulenceModel
+from wtx_plugin.core.site.wind import Climate
+from wtx_plugin.core.stats.distributions import Family, Lognormal, Normal, Weibull
+from wtx_plugin.longterm.data import SHORTEST, SHORTEST_USED
 from wtx_plugin.steps.reliability.options import Formula, GivenMoments, Strength, WeibullTurbulence
 
 _EXPONENT_ERROR = 0.25

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wtx_plugin.core.turbulence import Preset
-from wtx_plugin.options import Dlc, Options, Period, lower
+from wtx_plugin.config.options import Dlc, Options, Period, lower
+from wtx_plugin.core.site.turbulence import Preset
 from wtx_plugin.steps.shared import Side
 
 Formula = str | float

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from wtx_plugin.base.errors import ConfigError, FitError
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.model import Campaign, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core.load_models import FittedLoad, LoadModel
-from wtx_plugin.core.moments import moments
-from wtx_plugin.core.reliability import Outcome, Problem
-from wtx_plugin.core.turbulence import TurbulenceModel
-from wtx_plugin.errors import ConfigError, FitError
-from wtx_plugin.notes import Notes
-from wtx_plugin.options import years
-from wtx_plugin.results import Figure, StepResult, View, frame
-from wtx_plugin.step import Setup, Step
-from wtx_plugin.steps.extrapolation.engine import tail_number
+from wtx_plugin.config.options import years
+from wtx_plugin.core.reliability.failure import Outcome, Problem
+from wtx_plugin.core.reliability.load_models import FittedLoad, LoadModel
+from wtx_plugin.core.site.turbulence import TurbulenceModel
+from wtx_plugin.core.stats.moments import moments
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
+from wtx_plugin.longterm.data import tail_number
 from wtx_plugin.steps.extrapolation.step import Extrapolation
 from wtx_plugin.steps.reliability import figures, models
 from wtx_plugin.steps.reliability.options import Calibration, ReliabilityOptions

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.core import iec
-from wtx_plugin.core.distributions import Family
+from wtx_plugin.core.stats.distributions import Family
 from wtx_plugin.steps.shared import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, WIND_LABEL
 
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import BadFilesError, ConfigError, ReadError, first_few, prefixed
 from wtx_plugin.campaign.maxima import WIND_COLUMNS
 from wtx_plugin.campaign.model import Campaign
-from wtx_plugin.core.wind import Bins, make_bins
-from wtx_plugin.errors import BadFilesError, ConfigError, ReadError, prefixed, some
+from wtx_plugin.core.site.wind import Bins, make_bins
 from wtx_plugin.io import units
 from wtx_plugin.io.tables import Table, read_table
 from wtx_plugin.steps.turbulence.options import TurbulenceOptions
@@ -52,7 +52,7 @@ def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Obs
             {f"{file} line {table.lines[row]}": fault.partition(": ")[2] for row, fault in sorted(faults.items())}
         )
     if faults:
-        campaign.notes.warn(f"{file}: {len(faults)} record(s) left out: {some(list(faults.values()), 3)}")
+        campaign.notes.warn(f"{file}: {len(faults)} record(s) left out: {first_few(list(faults.values()), 3)}")
     keep = std > 0
     keep[list(faults)] = False
     if still := len(wind) - len(faults) - np.count_nonzero(keep):
@@ -69,7 +69,7 @@ def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Obs
 def _column(table: Table, given: str | None, usual: tuple[str, ...], key: str) -> tuple[Array, dict[int, str]]:
     name = given or next((name for name in usual if table.find(name) is not None), None)
     if name is None:
-        raise ReadError(f"set turbulence.{key} to one of its columns: {some(table.names, 30)}")
+        raise ReadError(f"set turbulence.{key} to one of its columns: {first_few(table.names, 30)}")
     values, unit, faults = table.column(name)
     if unit not in (units.NO_UNIT, "m/s"):
         raise ReadError(f"{name} is in {unit}, not m/s")

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wtx_plugin.config import PathText
-from wtx_plugin.core.turbulence import Preset
-from wtx_plugin.options import Dlc, Options, Period, listed, lower
+from wtx_plugin.config.model import PathText
+from wtx_plugin.config.options import Dlc, Options, Period, listed, lower
+from wtx_plugin.core.site.turbulence import Preset
 
 
 class Scaling(Options):

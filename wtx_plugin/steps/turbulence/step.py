@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.arrays import Array
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, FitError, first_few
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.model import Campaign, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core import characteristic, iec, periodic, turbulence
-from wtx_plugin.core.distributions import Family, Lognormal, Weibull, mean_and_std
-from wtx_plugin.core.fitting import LMoments
-from wtx_plugin.core.wind import TabulatedWind, WeibullWind
-from wtx_plugin.errors import ConfigError, FitError, some
-from wtx_plugin.notes import Notes
-from wtx_plugin.options import years
-from wtx_plugin.results import Figure, StepResult, View, frame
-from wtx_plugin.step import Setup, Step
+from wtx_plugin.config.options import years
+from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation import characteristic
+from wtx_plugin.core.site import turbulence
+from wtx_plugin.core.site.wind import TabulatedWind, WeibullWind
+from wtx_plugin.core.stats import periodic
+from wtx_plugin.core.stats.distributions import Family, Lognormal, Weibull, mean_and_std
+from wtx_plugin.core.stats.fitting import LMoments
+from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.steps.shared import ROTOR_CHANNELS, azimuth_of, require_dlc, turbulence_preset
 from wtx_plugin.steps.turbulence import figures, observations
 from wtx_plugin.steps.turbulence.observations import Observations
@@ -144,7 +147,7 @@ class Turbulence(Step[TurbulenceOptions]):
                 skipped.append(f"{speed:g} m/s ({error})")
         if skipped:
             (notes.inform if fits else notes.warn)(
-                f"no distribution is fitted at {some(skipped, 8)}; a bin needs {FEWEST_RECORDS} records"
+                f"no distribution is fitted at {first_few(skipped, 8)}; a bin needs {FEWEST_RECORDS} records"
             )
         return fits
 
@@ -153,7 +156,7 @@ class Turbulence(Step[TurbulenceOptions]):
         site = campaign.config.site
         usual = np.arange(site.cut_in if site else 3, (site.cut_out if site else 25) + 0.01, 2).tolist()
         if outside := [f"{speed:g}" for speed in usual if not (self.options.wind_speeds or self.preset.holds(speed))]:
-            campaign.notes.inform(f"the {self.preset.name} model does not hold at {some(outside, 12)} m/s")
+            campaign.notes.inform(f"the {self.preset.name} model does not hold at {first_few(outside, 12)} m/s")
         try:
             speeds = self.options.wind_speeds or [speed for speed in usual if self.preset.holds(speed) and speed > 0]
             return [self._row(speed, self.preset.at(speed), None) for speed in speeds]

@@ -1,0 +1,76 @@
+"""The whole job as one call."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.campaign.files import InMemory
+from wtx_plugin.config.model import read_toml
+from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.interface.results import Results
+from wtx_plugin.pipeline.runner import Job, Progress
+
+
+def run(
+    config: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    data: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    cache: bool = True,
+    client: Any = None,
+    plugins: Sequence[object] = (),
+    progress: Progress | None = None,
+) -> Results:
+    """Run a config's steps and return their results.
+
+    Args:
+        config: A `wtx.toml`, or the same as a dict, whose paths are relative to the working folder.
+        out: The results folder. Without it nothing is written.
+        data: Runs by DLC, each a list, or a dict by name, of DataFrames, `FASTOutputFile` objects,
+            pCrunch outputs or paths; or a `Crunch`. They join the DLC's `[[case]]`, or form one.
+        jobs: Worker processes. By default all cores, if the work repays starting them.
+        cache: Whether to use the cache. A dict config has one only if it sets `cache`.
+        client: A `distributed.Client`, or a scheduler's address, to do the per-run work.
+        plugins: Modules or objects with hooks, besides those in the config. They turn the cache off.
+        progress: Called with the runs that are done and their total.
+
+    Raises:
+        WtxError: with a message that names the cause, if the job is refused.
+    """
+    if jobs is not None and jobs < 1:
+        raise ConfigError(f"jobs must be at least 1, not {jobs}")
+    try:
+        if isinstance(config, Mapping):
+            raw, base, cache = dict(config), Path.cwd(), cache and "cache" in config
+        else:
+            raw, base = read_toml(Path(config)), Path(config).absolute().parent
+        memory = _attach(raw, data) if data else {}
+        folder = None if out is None else Path(out).absolute()
+        return Job(raw, base, folder, jobs, cache, client, plugins, memory, progress).run()
+    except ConfigError as error:
+        if isinstance(config, Mapping):
+            raise
+        raise ConfigError("\n".join(f"{config}: {line}" for line in str(error).split("\n"))) from None
+
+
+def _attach(raw: dict[str, Any], data: Mapping[str, Any]) -> dict[int, InMemory]:
+    """Give each DLC's data a case in `raw`, and return the runs in memory by the case's position."""
+    from wtx_plugin.api.inputs import sort_inputs
+
+    given = raw.get("case", [])
+    cases = raw["case"] = [dict(case) for case in ([given] if isinstance(given, Mapping) else given)]
+    memory = {}
+    for dlc, runs in data.items():
+        same = (i for i, case in enumerate(cases) if normal_dlc(case.get("dlc", "?")) == normal_dlc(dlc))
+        position = next(same, len(cases))
+        if position == len(cases):
+            cases.append({"dlc": dlc})
+        paths, memory[position] = sort_inputs(runs)
+        files = cases[position].get("files", [])
+        cases[position]["files"] = [*([files] if isinstance(files, str) else files), *paths]
+    return dict(memory)

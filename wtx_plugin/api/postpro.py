@@ -1,0 +1,138 @@
+"""wtx's steps as functions in the style of the toolbox's `averagePostPro`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from wtx_plugin.api import job
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.io import toolkits, units
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Site = str | Mapping[str, Any]
+
+
+def extrapolationPostPro(
+    outFiles_or_DFs: Any,
+    channels: Sequence[str] | None = None,
+    *,
+    site: Site,
+    ColMap: Mapping[str, str] | None = None,
+    ColKeep: Sequence[str] | None = None,
+    skip: float = 0,
+    case: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The table of the `extrapolation` step. Its warnings are issued as Python warnings.
+
+    Args:
+        outFiles_or_DFs: Paths, DataFrames, `FASTOutputFile` objects or pCrunch outputs, in a list or a dict
+            by name; or a `Crunch`.
+        channels: Names, with or without `_[unit]`, or wildcards. Default: `ColKeep`, else those that `ColMap`
+            makes, else all.
+        site: An IEC class such as `"IB"`, or the keys of `[site]`.
+        ColMap: New column names for old ones. A value with braces is a formula: `"{RootMyb1_[kN-m]} / 1000"`.
+        ColKeep: The toolbox's name for `channels`.
+        skip: Seconds of transient to drop.
+        case: Further keys of `[[case]]`, such as `wind_channel`.
+        options: The keys of `[extrapolation]`.
+    """
+    data = {options.get("dlc", "1.1"): outFiles_or_DFs}
+    return _run(["extrapolation"], data, channels or ColKeep, site, ColMap, skip, case, options)
+
+
+def contemporaneousPostPro(
+    outFiles_or_DFs: Any,
+    channels: Sequence[str] | None = None,
+    *,
+    dlc: str | None = None,
+    site: Site | None = None,
+    ColMap: Mapping[str, str] | None = None,
+    ColKeep: Sequence[str] | None = None,
+    skip: float = 0,
+    case: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The governing table of the `contemporaneous` step; arguments as for `extrapolationPostPro`.
+
+    Give the runs of one `dlc`, or a dict of runs by DLC. With a `site`, DLC 1.1 is extrapolated.
+    """
+    if dlc is None and not isinstance(outFiles_or_DFs, Mapping):
+        raise ConfigError('say which load case the runs are, as in dlc="1.3", or pass a dict of runs by DLC')
+    data = outFiles_or_DFs if dlc is None else {dlc: outFiles_or_DFs}
+    steps = ["extrapolation"] * (site is not None and "1.1" in map(normal_dlc, data)) + ["contemporaneous"]
+    if "sections" in options and not (channels or ColKeep):
+        channels = [name for section in options["sections"].values() for name in section]
+    return _run(steps, data, channels or ColKeep, site, ColMap, skip, case, options)
+
+
+def contoursPostPro(
+    outFiles_or_DFs: Any,
+    pairs: Sequence[Sequence[str]] | None = None,
+    *,
+    site: Site | None = None,
+    ColMap: Mapping[str, str] | None = None,
+    skip: float = 0,
+    case: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The table of the `contours` step; arguments as for `extrapolationPostPro`.
+
+    Without a `site` there are only contours at one wind speed.
+    """
+    data = {options.get("dlc", "1.1"): outFiles_or_DFs}
+    return _run(["contours"], data, None, site, ColMap, skip, case, options | {"pairs": pairs})
+
+
+def _run(
+    steps: list[str],
+    data: Mapping[str, Any],
+    channels: Sequence[str] | None,
+    site: Site | None,
+    column_map: Mapping[str, str] | None,
+    skip: float,
+    case: Mapping[str, Any] | None,
+    options: Mapping[str, Any],
+) -> pd.DataFrame:
+    derived = {units.split_label(new)[0]: _mapped(new, old) for new, old in (column_map or {}).items()}
+    derived = {name: spec for name, spec in derived.items() if spec}
+    config = {
+        "steps": steps,
+        "channels": channels or list(derived) or ["*"],
+        "skip": skip,
+        "derived": derived,
+        "site": {"class": site} if isinstance(site, str) else site,
+        "case": [{"dlc": dlc, **(case or {})} for dlc in data],
+        steps[-1]: options,
+    }
+    results = job.run(config, data=data)
+    for message in results.warnings:
+        warnings.warn(message, stacklevel=3)
+    return results[steps[-1]].table
+
+
+def _mapped(new: str, old: str) -> dict[str, Any]:
+    """A `ColMap` entry as a derived channel; empty if it changes nothing."""
+    name, unit = units.split_label(new)
+    if "{" not in old and units.split_label(old)[0] == name:
+        return {}
+    spec = {"expression": old.replace("np.", "")} if "{" in old else {"channel": old}
+    return spec | ({"unit": unit} if unit != units.NO_UNIT else {})
+
+
+def register_postpro() -> list[str]:
+    """Add the three functions to the `postpro` module of every installed toolbox, and return their names."""
+    toolkits.first_installed(toolkits.POSTPRO, "register_postpro()")
+    found = toolkits.installed(toolkits.POSTPRO)
+    for name in found:
+        module = toolkits.load(name)
+        for function in (extrapolationPostPro, contemporaneousPostPro, contoursPostPro):
+            setattr(module, function.__name__, function)
+            if hasattr(module, "postpro"):  # the toolbox's package re-exports a module of the same name
+                setattr(module.postpro, function.__name__, function)
+    return found

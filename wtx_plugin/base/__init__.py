@@ -1,0 +1,1 @@
+"""What every layer may use: errors, notes, array types, figures and worker processes."""

@@ -1,0 +1,1 @@
+"""The config file: its typed tables, and the value types that they share."""

@@ -1,0 +1,248 @@
+"""The config's top level, its site and its cases. Each step declares its own table."""
+
+import re
+import tomllib
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
+from wtx_plugin.core import iec
+from wtx_plugin.core.site.wind import Climate, TabulatedWind, WeibullWind
+from wtx_plugin.io.encoding import decode
+
+MAX_CONFIG_BYTES = 16 << 20
+
+
+def _portable(path: Any) -> Any:
+    if isinstance(path, Path):
+        path = str(path)
+    if not isinstance(path, str):
+        return path
+    if re.search(r"[\x00-\x1f]", path):
+        raise ValueError(
+            f"{path!r} holds a control character: in double quotes a backslash starts an escape, "
+            "so use forward slashes or single quotes"
+        )
+    return path.replace("\\", "/")
+
+
+def _pattern(text: str) -> str:
+    try:
+        groups = re.compile(text).groups
+    except (re.error, RecursionError, OverflowError) as error:
+        raise ValueError(f"{text!r} is not a regular expression: {error}") from None
+    if groups != 1:
+        raise ValueError(f"{text!r} needs exactly one group in parentheses, round the value")
+    return text
+
+
+PathText = Annotated[str, BeforeValidator(_portable)]
+Pattern = Annotated[str, AfterValidator(_pattern)]
+Rule = Annotated[Literal["mean", "severe_half", "worst"], lower]
+
+
+class Site(Options):
+    """The long-term distribution of the ten-minute mean wind. Give one of the four ways to state it."""
+
+    iec_class: str | None = Field(default=None, alias="class", description="IEC class, such as `IB` or `IIIA+`.")
+    mean_wind: float | None = Field(default=None, gt=0, lt=100, description="Mean of a Rayleigh distribution, m/s.")
+    weibull_scale: float | None = Field(default=None, gt=0, lt=100, description="Weibull scale A, m/s.")
+    weibull_shape: float | None = Field(default=None, ge=0.5, le=20, description="Weibull shape k.")
+    wind_speeds: list[float] | None = Field(default=None, description="Bin centres of a probability table, m/s.")
+    probabilities: list[float] | None = Field(default=None, description="Share of all time in each of those bins.")
+    turbulence_class: Literal["A+", "A", "B", "C"] | None = Field(
+        default=None, description="For the IEC turbulence models, if `class` does not give it."
+    )
+    cut_in: float = Field(default=3, ge=0, description="Lowest operating wind speed, m/s.")
+    cut_out: float = Field(default=25, gt=0, le=200, description="Highest operating wind speed, m/s.")
+    renormalise: bool = Field(default=False, description="Scale the bin weights to sum to 1, as operating hours.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        weibull, table = (self.weibull_scale, self.weibull_shape), (self.wind_speeds, self.probabilities)
+        ways = [(self.iec_class,), (self.mean_wind,), weibull, table]
+        given = [way for way in ways if any(value is not None for value in way)]
+        if len(given) != 1 or None in given[0]:
+            raise ValueError(
+                "give exactly one of: class; mean_wind; weibull_scale with weibull_shape; "
+                "wind_speeds with probabilities"
+            )
+        if self.cut_in >= self.cut_out:
+            raise ValueError(f"cut_in ({self.cut_in:g}) must be below cut_out ({self.cut_out:g})")
+        if self.iec_class is not None:
+            iec.parse_class(self.iec_class)
+        if self.wind_speeds is not None and self.probabilities is not None:
+            if not self.wind_speeds or len(self.wind_speeds) != len(self.probabilities):
+                raise ValueError("wind_speeds and probabilities must be lists of the same length")
+            if any(a >= b for a, b in pairwise(self.wind_speeds)):
+                raise ValueError("wind_speeds must increase")
+            if min(self.probabilities) < 0 or not 0 < sum(self.probabilities) <= 1.005:
+                raise ValueError(
+                    f"probabilities must be fractions that sum to at most 1, not {sum(self.probabilities):g}"
+                )
+        return self
+
+    def reference_turbulence(self) -> float | None:
+        """The IEC's reference intensity, if the site has a category."""
+        if self.turbulence_class:
+            return iec.REFERENCE_TURBULENCE[self.turbulence_class]
+        return iec.parse_class(self.iec_class).turbulence if self.iec_class else None
+
+    def climate(self) -> Climate:
+        """The site as the numerical core takes it."""
+        wind: WeibullWind | TabulatedWind
+        if self.wind_speeds and self.probabilities:
+            wind = TabulatedWind.of(self.wind_speeds, self.probabilities, self.cut_in, self.cut_out)
+        elif self.weibull_scale and self.weibull_shape:
+            wind = WeibullWind(self.weibull_scale, self.weibull_shape)
+        else:
+            wind = WeibullWind.rayleigh(self.mean_wind or iec.parse_class(self.iec_class or "").mean_wind)
+        return Climate(wind, self.cut_in, self.cut_out, self.renormalise)
+
+
+class Case(Options):
+    """Runs of one design load case: time series in `files`, or ten-minute records in `maxima`."""
+
+    dlc: Dlc = Field(description="The design load case, such as `1.1`. Several cases may share one.")
+    files: Annotated[list[PathText], listed] = Field(default=[], description="Globs; `**` crosses folders.")
+    maxima: PathText | None = Field(default=None, description="CSV or xlsx table of maxima, one row a record.")
+    minima: PathText | None = Field(default=None, description="Table of minima, row-aligned with `maxima`.")
+    means: PathText | None = Field(default=None, description="Table of means, row-aligned; it then holds the wind.")
+    duration: float = Field(default=600, gt=0, description="Length of a table's records, s.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of tables that leave it open.")
+    skip: float | None = Field(default=None, ge=0, description="Overrides the top-level `skip`.")
+    min_duration: float | None = Field(
+        default=None, ge=0, description="Shorter runs are bad files, s. Default: 99% of the commonest duration."
+    )
+    wind_speed: float | None = Field(default=None, ge=0, description="Nominal wind speed of all its runs, m/s.")
+    wind_pattern: Pattern | None = Field(
+        default=None, description="Regular expression whose group is the wind speed in a file's path."
+    )
+    wind_channel: str | None = Field(default=None, description="The wind channel or column, if it is unusual.")
+    case_matrix: PathText | None = Field(
+        default=None, description="WEIS case matrix. Default: `case_matrix*` beside the files."
+    )
+    group_by: dict[str, str] | None = Field(
+        default=None,
+        description="What separates like runs besides wind speed: a name, and a regular expression with "
+        "one group or a case-matrix variable. Default: yaw, wind and wave direction, event, turbulence.",
+    )
+    load_factor: float | None = Field(default=None, gt=0, description="Overrides the IEC load factor.")
+    rule: Rule | None = Field(default=None, description="Overrides the IEC rule for the characteristic value.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.files and self.maxima:
+            raise ValueError("give files or maxima, not both")
+        if (self.minima or self.means) and not self.maxima:
+            raise ValueError("minima and means need maxima")
+        for source in (self.group_by or {}).values():
+            if "(" in source:
+                _pattern(source)
+        return self
+
+
+class DerivedSpec(Options):
+    """A channel computed from others. Give one of the first five keys; a bare string is an `expression`."""
+
+    expression: str | None = Field(default=None, description="Arithmetic on channels.")
+    channel: str | None = Field(default=None, description="One channel, to scale and offset.")
+    resultant: Names | None = Field(default=None, description="Root of the sum of squares of these channels.")
+    projection: tuple[str, str] | None = Field(default=None, description="`x cos(angle) + y sin(angle)`.")
+    envelope: Names | None = Field(default=None, description="At each time the most extreme of these channels.")
+    angle: float | None = Field(default=None, description="Direction of a `projection`, degrees.")
+    side: Annotated[Literal["max", "min", "abs"], lower] = Field(
+        default="max", description="Which extreme an `envelope` follows; only that side of it is a design load."
+    )
+    scale: float = Field(default=1, description="Multiplies the result.")
+    offset: float = Field(default=0, description="Is added after `scale`.")
+    unit: str | None = Field(default=None, description="Label of the result. Default: the unit of the inputs.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        kinds = (self.expression, self.channel, self.resultant, self.projection, self.envelope)
+        if sum(map(bool, kinds)) != 1:
+            raise ValueError("give exactly one of expression, channel, resultant, projection and envelope")
+        if (self.projection is None) != (self.angle is None):
+            raise ValueError("projection and angle go together")
+        return self
+
+
+class Allowable(Options):
+    """Limits on a channel's design load. A bare number limits its magnitude."""
+
+    min: float | None = Field(default=None, description="Lowest allowed design value, in the channel's unit.")
+    max: float | None = Field(default=None, description="Highest allowed design value.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give min, max or both")
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise ValueError("min must be below max; a bare number must be positive")
+        return self
+
+
+_Derived = Annotated[DerivedSpec, BeforeValidator(lambda v: {"expression": v} if isinstance(v, str) else v)]
+_Allowable = Annotated[Allowable, BeforeValidator(lambda v: {"min": -v, "max": v} if isinstance(v, int | float) else v)]
+
+
+class Config(Options):
+    """The top level of `wtx.toml`."""
+
+    steps: Names = Field(default=["statistics", "extrapolation"], min_length=1, description="The steps to run.")
+    channels: Names = Field(default=["*"], min_length=1, description="Channels; `*` and `?` are wildcards.")
+    skip: float = Field(default=0, ge=0, description="Seconds of transient to drop from the start of each file.")
+    plugins: Annotated[list[PathText], listed] = Field(default=[], description="Python files or modules to load.")
+    bad_files: Annotated[Literal["stop", "leave_out"], lower] = Field(
+        default="stop", description="Whether unusable files stop the run, or are left out and recorded."
+    )
+    bin_width: float | None = Field(
+        default=None, ge=0.1, description="Cut wind bins at this width, m/s. Default: nominal speeds, or else 2."
+    )
+    strict: bool = Field(default=False, description="End with exit status 3 if there is any warning.")
+    cache: PathText = Field(default=".wtx-cache", description="Folder of the per-run cache.")
+    writers: Names | None = Field(default=None, description="Which of `csv`, `xlsx`, `report` run. Default: all.")
+    figure_format: Annotated[Literal["svg", "png"], lower] = Field(default="svg", description="Of the figure files.")
+    site: Site | None = Field(default=None, description="The `[site]` table.")
+    case: Annotated[list[Case], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)] = Field(
+        default=[], description="The `[[case]]` tables."
+    )
+    derived: dict[str, _Derived] = Field(default={}, description="The `[derived]` table, by channel name.")
+    allowable: dict[str, _Allowable] = Field(default={}, description="The `[allowable]` table, by channel name.")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The content of a config file, in whatever encoding an editor saved it."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"it cannot be read: {error.strerror}. `wtx init FOLDER` writes a config.") from None
+    if len(data) > MAX_CONFIG_BYTES:
+        raise ConfigError(f"it is larger than the {MAX_CONFIG_BYTES >> 20} MB that a config may be")
+    text = decode(data)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ConfigError("its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise ConfigError(f"it is not valid TOML: {error}{_toml_hint(text, str(error))}") from None
+
+
+def _toml_hint(text: str, message: str) -> str:
+    where = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(where[1]) - 1] if where else ""
+    if "\\" in line:
+        return ". In double quotes a backslash starts an escape: use forward slashes or single quotes."
+    if re.search("[\u201c\u201d\u2018\u2019]", line):
+        return ". Replace the curly quotes with straight ones."
+    if "\u00a0" in line:
+        return ". Replace the non-breaking space with an ordinary one."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return ". Write decimals with a point."
+    return ""

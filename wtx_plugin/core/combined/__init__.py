@@ -1,0 +1,1 @@
+"""Two or more loads together: companions, envelopes and contours."""

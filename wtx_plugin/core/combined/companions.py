@@ -1,0 +1,48 @@
+"""Characteristic values of a group of runs, and the loads that accompany them."""
+
+import math
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array, Indices
+
+SCALE_LIMITS = (0.5, 2.0)
+"""A row that would be scaled by more, or by less, no longer resembles the time step that it came from."""
+
+
+def contributing(severity: Array, rule: str) -> Indices:
+    """The runs, most severe first, whose mean is the characteristic value. Half an odd count rounds up."""
+    count = {"mean": len(severity), "severe_half": (len(severity) + 1) // 2, "worst": 1}[rule]
+    return np.argsort(-severity, axis=0, kind="stable")[:count]
+
+
+def characteristic(severity: Array, rule: str) -> Array:
+    """The rule's value for each column of `severity`, which has a row per run and minima negated."""
+    return np.asarray(np.take_along_axis(severity, contributing(severity, rule), axis=0).mean(axis=0))
+
+
+def closest(severity: Array, target: float) -> int:
+    """The run nearest to `target`; of equally near ones, the more severe."""
+    distance = np.abs(severity - target)
+    near = distance <= distance.min() + 1e-12 * np.abs(severity).max()
+    return int(np.where(near, severity, -np.inf).argmax())
+
+
+def scale_factor(extreme: float, target: float) -> float | None:
+    """The factor that takes a run's extreme to `target`, or None if it is not safe to apply."""
+    if extreme == target:
+        return 1.0
+    return target / extreme if extreme and SCALE_LIMITS[0] <= target / extreme <= SCALE_LIMITS[1] else None
+
+
+def signed_mean(rows: Array) -> Array:
+    """The mean magnitude of each column, signed like its largest value."""
+    largest = np.take_along_axis(rows, np.abs(rows).argmax(axis=0)[None], axis=0)[0]
+    return np.asarray(np.abs(rows).mean(axis=0) * np.sign(largest))
+
+
+def mean_angle(angles: Array, turn: float) -> float:
+    """The circular mean, where `turn` is 360 or 2 pi. It is given in the range that the angles use."""
+    radians = angles * (2 * math.pi / turn)
+    mean = math.atan2(np.sin(radians).mean(), np.cos(radians).mean()) * turn / (2 * math.pi)
+    return mean + turn if mean < -1e-9 and angles.min() >= 0 else mean

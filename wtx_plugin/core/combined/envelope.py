@@ -1,0 +1,90 @@
+"""Closed curves in the plane of two loads."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import scipy
+
+from wtx_plugin.base.arrays import Array
+
+_BLOCK = 8192
+
+
+def directions(count: int) -> Array:
+    """Evenly spaced angles in radians, from the x axis towards y."""
+    return np.arange(count) * (2 * math.pi / count)
+
+
+def projections(x: Array, y: Array, count: int) -> Iterator[Array]:
+    """The load along the first half of `count` directions; their minima serve the other half."""
+    for angle in directions(count)[: count // 2]:
+        yield x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15)
+
+
+def reach_of(x: Array, y: Array, count: int) -> Array:
+    """The maximum and negated minimum of each of the `projections`."""
+    angles = directions(count)[: count // 2]
+    units = np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15)
+    blocks = (units @ np.array([x[i : i + _BLOCK], y[i : i + _BLOCK]]) for i in range(0, len(x), _BLOCK))
+    return np.asarray(np.max([np.column_stack([b.max(axis=1), -b.min(axis=1)]) for b in blocks], axis=0).ravel())
+
+
+def round_the_circle(tails: Array) -> Array:
+    """Values ordered as `projections` gives them, maximum then negated minimum, in the order of `directions`."""
+    return np.concatenate([tails[..., 0::2], tails[..., 1::2]], axis=-1)
+
+
+def consistent_reach(reach: Array) -> Array:
+    """The nearest reaches, direction by direction, that one convex shape can have.
+
+    Reaches that are estimated one by one can contradict each other: a line may not touch what its neighbours
+    enclose. Least squares settles that (Prince & Willsky 1990), with the two axes held almost fixed.
+    """
+    count = len(reach)
+    unit = np.eye(count)
+    sides = np.roll(unit, 1, axis=1) + np.roll(unit, -1, axis=1) - 2 * math.cos(2 * math.pi / count) * unit
+    if (sides @ reach >= 0).all():
+        return reach
+    freedom = np.where(np.arange(count) * 4 % count == 0, 0.05, 1.0)
+    size = np.abs(reach).max()
+    pushes, _ = scipy.optimize.nnls((sides * freedom).T, -reach / size / freedom, maxiter=100 * count)
+    return np.asarray(reach + size * freedom**2 * (sides.T @ pushes))
+
+
+def outline(reach: Array) -> Array:
+    """The closed polygon whose extent along each of the `directions` is a consistent `reach`."""
+    angles = directions(len(reach))
+    following, step = np.roll(reach, -1), angles[1]
+    along = (following - reach * math.cos(step)) / math.sin(step)
+    corners = np.column_stack(
+        [reach * np.cos(angles) - along * np.sin(angles), reach * np.sin(angles) + along * np.cos(angles)]
+    )
+    distinct = np.hypot(*(corners - np.roll(corners, 1, axis=0)).T) > 1e-7 * np.abs(reach).max()
+    corners = corners[distinct] if distinct.any() else corners[:1]
+    return np.vstack([corners, corners[:1]])
+
+
+def factor_onto(curve: Array, point: Array) -> float:
+    """The factor that moves a point, along its ray from the origin, to where that leaves a closed curve.
+
+    NaN if the ray misses the curve.
+    """
+    across = point[0] * curve[:, 1] - point[1] * curve[:, 0]
+    crossing = np.flatnonzero((across[:-1] * across[1:] <= 0) & (across[:-1] != across[1:]))
+    share = (across[crossing] / (across[crossing] - across[crossing + 1]))[:, None]
+    factors = (curve[crossing] * (1 - share) + curve[crossing + 1] * share) @ point / (point @ point or 1)
+    return float(factors.max()) if len(factors) and factors.max() > 0 else math.nan
+
+
+def critical_point(curve: Array, angles: Array, radii: Array) -> tuple[Array, float, float]:
+    """The point of a closed curve that uses most of a capacity, its angle, and its utilisation.
+
+    The capacity is a radius by angle, in degrees, interpolated linearly.
+    """
+    steps = np.linspace(0, len(curve) - 1, 40 * (len(curve) - 1) + 1)
+    points = np.column_stack([np.interp(steps, np.arange(len(curve)), column) for column in curve.T])
+    bearing = np.degrees(np.arctan2(points[:, 1], points[:, 0])) % 360
+    usage = np.hypot(*points.T) / np.interp(bearing, angles, radii, period=360)
+    worst = int(usage.argmax())
+    return points[worst], float(bearing[worst]), float(usage[worst])

@@ -1,0 +1,1 @@
+"""Estimators of the long-term distribution of one load."""

@@ -1,0 +1,41 @@
+"""Madsen et al. (1999): characteristic values of one load case, the runs they need, and their scaling."""
+
+import math
+
+import numpy as np
+import scipy
+
+from wtx_plugin.core.stats.distributions import Family
+
+_STD_PER_SCALE = math.pi / math.sqrt(6)
+
+
+def gumbel_moments(maximum: Family) -> tuple[float, float]:
+    """Mean and standard deviation of a Gumbel distribution."""
+    return maximum.loc + np.euler_gamma * maximum.scale, _STD_PER_SCALE * maximum.scale
+
+
+def recurrence_value(maximum: Family, hours: float) -> float:
+    """The ten-minute maximum that is exceeded once in so many hours of the load case."""
+    return float(maximum.isf(1 / (6 * hours)))
+
+
+def runs_needed(mean: float, std: float, value: float, precision: float, confidence: float = 0.95) -> float:
+    """Runs for the confidence interval of a Gumbel quantile to reach `precision` of it on either side."""
+    k = (value - mean) / std
+    variance = std**2 * (1 + 1.1396 * k + 1.1 * k * k)
+    wanted = precision * abs(value) / float(scipy.special.ndtri((1 + confidence) / 2))
+    return variance / wanted**2 if wanted else math.inf
+
+
+def scale_turbulence(extreme: float, steady: float, ratio: float) -> float:
+    """Eq. 11: the part of an extreme beyond the `steady` load is proportional to the turbulence."""
+    return steady + (extreme - steady) * ratio
+
+
+def scale_wind(extreme: float, mean: float, gravity: float, mean_ratio: float, swing_ratio: float) -> float:
+    """Eq. 13: mean and fluctuation follow the velocity pressure, and gravity does not.
+
+    `mean_ratio` is that of the wind speeds squared; `swing_ratio` that of wind speed times deviation.
+    """
+    return gravity + (mean - gravity) * mean_ratio + (extreme - mean) * swing_ratio

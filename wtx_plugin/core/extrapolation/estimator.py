@@ -1,0 +1,149 @@
+"""The base classes of estimators, and the interval from resampling whole runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.core.extrapolation.extremes import Extremes, GlobalMaxima
+from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm, ShortTerm, levels_on_grid
+from wtx_plugin.core.extrapolation.sample import Sample
+
+MAX_RESAMPLED_RUNS = 40_000
+"""Beyond this many runs, smaller resamples are drawn and their spread is scaled down."""
+
+_NEGLIGIBLE = 1e-12
+"""A bin with a smaller share of the exceedances is not refitted for every resample."""
+
+Draws = Sequence[Indices | None]
+"""For each bin, one row of run numbers per resample; None leaves the bin as it is."""
+
+
+def main_reason(samples: Sequence[Sample], skipped: Mapping[int, str]) -> str:
+    """Why the bin with the most runs, of those left out, has no fit."""
+    return skipped[max(skipped, key=lambda i: len(samples[i]))]
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Turns the samples of all bins into a long-term distribution. Its fields are its options."""
+
+    name: str
+    extremes: Extremes = field(default_factory=GlobalMaxima)
+
+    min_runs: ClassVar[int] = 2
+
+    def fit(self, samples: Sequence[Sample]) -> LongTerm:
+        """The long-term distribution, or a `FitError`."""
+        raise NotImplementedError
+
+    def resample(
+        self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None
+    ) -> Array:
+        """The levels for each resample of `fit.samples`, one a row; NaN where the fit fails.
+
+        With `rng`, an estimator may add the uncertainty that resampling cannot show.
+        """
+        count = max(len(rows) for rows in draws if rows is not None)
+        levels = np.full((count, len(probabilities)), np.nan)
+        for i in range(count):
+            drawn = [s if rows is None else s.take(rows[i]) for s, rows in zip(fit.samples, draws, strict=True)]
+            try:
+                refit = self.fit(drawn)
+                levels[i] = [refit.level(probability) for probability in probabilities]
+            except FitError:
+                continue
+        return levels
+
+    def usable(self, samples: Sequence[Sample]) -> tuple[list[Sample], dict[int, str]]:
+        """The bins with enough runs, and the reason for each of the others."""
+        skipped = {
+            i: f"{len(sample)} run(s), and a fit needs {self.min_runs}"
+            for i, sample in enumerate(samples)
+            if len(sample) < self.min_runs
+        }
+        kept = [sample for i, sample in enumerate(samples) if i not in skipped]
+        if not kept:
+            raise FitError(f"no wind bin has the {self.min_runs} runs that a fit needs")
+        return kept, skipped
+
+
+@dataclass(frozen=True)
+class BinEstimator(Estimator):
+    """Fits each bin apart, then aggregates. A subclass defines `fit_bin`."""
+
+    def fit_bin(self, sample: Sample) -> ShortTerm:
+        """An object whose `sf(x)` is the probability that ten minutes in this bin exceed `x`."""
+        raise NotImplementedError
+
+    def fit(self, samples: Sequence[Sample]) -> LongTerm:
+        _, skipped = self.usable(samples)
+        parts = {}
+        for i, sample in enumerate(samples):
+            try:
+                if i not in skipped:
+                    parts[i] = self._part(sample)
+            except FitError as error:
+                skipped[i] = str(error)
+        if not parts:
+            raise FitError(main_reason(samples, skipped))
+        return LongTerm([samples[i] for i in parts], list(parts.values()), skipped)
+
+    def resample(
+        self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None
+    ) -> Array:
+        grid = fit.grid(probabilities)
+        shares = np.max([fit.shares(fit.level(probability)) for probability in probabilities], axis=0)
+        exceeded = np.zeros((max(len(rows) for rows in draws if rows is not None), len(grid)))
+        failed = np.zeros(len(exceeded), bool)
+        for sample, part, rows, share in zip(fit.samples, fit.parts, draws, shares, strict=True):
+            original = sample.weight * part.sf(grid)
+            exceeded += original
+            for i, runs in enumerate([] if rows is None or 0 < share < _NEGLIGIBLE else rows):
+                try:
+                    exceeded[i] += sample.weight * self._part(sample.take(runs)).sf(grid) - original
+                except FitError:
+                    failed[i] |= share > 0.01
+        levels = levels_on_grid(grid, exceeded, probabilities)
+        levels[failed] = np.nan
+        return levels
+
+    def _part(self, sample: Sample) -> ShortTerm:
+        return Certain(float(sample.maxima.max())) if sample.constant else self.fit_bin(sample)
+
+
+def resampled_offsets(
+    estimator: Estimator,
+    fit: LongTerm,
+    probabilities: Sequence[float],
+    count: int,
+    rng: np.random.Generator,
+    *,
+    sizes: Sequence[int | None] | None = None,
+    model_error: bool = True,
+) -> Array:
+    """How far the estimate moves, about its median, when `sizes` whole runs are redrawn in each bin.
+
+    Centring removes the shift that resampling adds where several bins compete for the largest load.
+    """
+    wanted = list(sizes or map(len, fit.samples))
+    total = sum(size or 0 for size in wanted)
+    shrink = min(1.0, MAX_RESAMPLED_RUNS / total)
+    draws = [
+        None if size is None else rng.integers(len(sample), size=(count, max(min(size, 8), round(size * shrink))))
+        for sample, size in zip(fit.samples, wanted, strict=True)
+    ]
+    with np.errstate(over="ignore"):
+        levels = estimator.resample(fit, probabilities, draws, rng if model_error else None)
+    levels = levels[np.isfinite(levels).all(axis=1)]
+    if len(levels) < 0.7 * count:
+        raise FitError(f"the fit fails on {count - len(levels)} of {count} resamples")
+    middle, typical = np.median(levels, axis=0), max(float(np.median(sample.maxima)) for sample in fit.samples)
+    # A large shift is taken out in proportion, lest it push the lower end below everyday loads.
+    reach = np.array([fit.level(probability) for probability in probabilities]) - typical
+    shifted = (reach > 0) & (middle - typical > 1.2 * reach)
+    proportion = np.where(shifted, 1.2 * reach / np.where(shifted, middle - typical, 1), 1)
+    return np.asarray((levels - middle) * proportion * np.sqrt(shrink))

@@ -1,0 +1,156 @@
+"""Short-term distributions of the ten-minute maximum, and their sum over wind bins."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.core.extrapolation.sample import Sample
+
+_TINY = 1e-300
+_COARSE, _FINE = np.sinh(np.linspace(-16, 16, 129)), np.linspace(0, 1, 129)
+
+
+class ShortTerm(Protocol):
+    """The distribution of a ten-minute maximum."""
+
+    def sf(self, x: ArrayLike, /) -> Array:
+        """The probability of exceeding each of `x`."""
+
+
+@dataclass(frozen=True)
+class Powered:
+    """The largest of `count` independent extremes: F to the power of `count`."""
+
+    local: ShortTerm
+    count: float
+
+    def sf(self, x: ArrayLike) -> Array:
+        return power_sf(self.local.sf(x), self.count)
+
+
+def power_sf(exceeded: Array, count: float | Array) -> Array:
+    """1 - (1 - exceeded) ** count, without rounding small probabilities away."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(count * np.log1p(-np.minimum(exceeded, 1.0)))
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A weighted sum of distributions."""
+
+    parts: Sequence[ShortTerm]
+    weights: Sequence[float] | Array
+
+    def sf(self, x: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):  # far from its data, a plugin's formula may pass through infinity
+            return np.asarray(sum(w * part.sf(x) for part, w in zip(self.parts, self.weights, strict=True)))
+
+
+@dataclass(frozen=True)
+class Certain:
+    """A maximum that is the same in every run, such as a pitch angle at its stop."""
+
+    value: float
+
+    def sf(self, x: ArrayLike) -> Array:
+        return np.where(np.asarray(x) < self.value, 1.0, 0.0)
+
+
+def invert(sf: Callable[[Array], Array], probability: float, centre: float, spread: float) -> float:
+    """The level that `sf` exceeds with `probability`, searched for outwards from `centre`."""
+    grid = centre + spread * _COARSE
+    for refinement in range(4):
+        exceeded = sf(grid)
+        below = int(np.count_nonzero(exceeded > probability))
+        if refinement == 0 and not (0 < below < len(grid) and np.isfinite(exceeded).all()):
+            raise FitError("the fitted tail has no finite load at this return period")
+        below = min(max(below, 1), len(grid) - 1)
+        low, high = grid[below - 1], grid[below]
+        grid = low + (high - low) * _FINE
+    above, under = exceeded[below - 1 : below + 1].tolist()
+    if not above > probability >= under > 0:  # a step, or an end point
+        return float(high)
+    return float(low + (high - low) * math.log(above / probability) / math.log(above / under))
+
+
+def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
+    """`np.interp` for each row of `xp`, which must not fall; `x` and `fp` are shared or given per row."""
+    if len(xp) == 1:
+        return np.asarray(np.interp(x.ravel(), xp[0], fp.ravel()))[None]
+    first = xp[:, :1]
+    span = np.maximum(xp[:, -1:] - first, _TINY)
+    shift = 2.0 * np.arange(len(xp))[:, None]
+    wanted = np.clip(x - first, 0, span) / span + shift
+    known = ((xp - first) / span + shift).ravel()
+    return np.asarray(np.interp(wanted, known, np.broadcast_to(fp, xp.shape).ravel()))
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    """The probability that an arbitrary ten minutes exceed a load: the bins' sum, by their weights.
+
+    `parts` has a short-term distribution for each of `samples`; if the bins were aggregated before the fit,
+    it has one for all. `skipped` gives the reason for each bin, by its position in the input, left out.
+    """
+
+    samples: Sequence[Sample]
+    parts: Sequence[ShortTerm]
+    skipped: Mapping[int, str] = field(default_factory=dict)
+    remark: str = field(default="", kw_only=True)
+
+    @property
+    def per_bin(self) -> bool:
+        return len(self.parts) == len(self.samples)
+
+    @property
+    def weights(self) -> list[float]:
+        weights = [sample.weight for sample in self.samples]
+        return weights if self.per_bin else [sum(weights)]
+
+    @cached_property
+    def observed(self) -> float:
+        return max(float(sample.maxima.max()) for sample in self.samples)
+
+    @cached_property
+    def spread(self) -> float:
+        """A length on which the tail changes."""
+        stds = [float(sample.maxima.std()) for sample in self.samples]
+        return float(np.median(stds)) or max(stds) or 1e-6 * abs(self.observed) or 1.0
+
+    def sf(self, x: ArrayLike) -> Array:
+        return Mixture(self.parts, self.weights).sf(x)
+
+    def level(self, probability: float) -> float:
+        """The load that ten minutes exceed with this probability."""
+        if probability >= sum(self.weights):
+            raise FitError(
+                f"the bins cover {sum(self.weights):.2g} of the time, which is too little for this return period"
+            )
+        return invert(self.sf, probability, self.observed, self.spread)
+
+    def shares(self, level: float) -> Array:
+        """Each bin's share of the exceedances of `level`; NaN if the bins were not fitted apart."""
+        if not self.per_bin:
+            return np.full(len(self.samples), math.nan)
+        just_below = level - 1e-5 * self.spread
+        each = np.array([w * float(part.sf(just_below)) for part, w in zip(self.parts, self.weights, strict=True)])
+        return np.asarray(each / max(each.sum(), _TINY))
+
+    def grid(self, probabilities: Sequence[float]) -> Array:
+        """Loads on which to evaluate resampled tails: dense among the levels, and reaching far beyond."""
+        low, high = self.level(max(probabilities)), self.level(min(probabilities))
+        steps = 0.5 * self.spread * np.sinh(np.linspace(0, 8, 33))
+        return np.unique(np.concatenate([low - steps[:25], np.linspace(low, high, 25), high + steps]))
+
+
+def levels_on_grid(grid: Array, exceeded: Array, probabilities: Sequence[float]) -> Array:
+    """Invert many tails, one a row of `exceeded`, by interpolating their logarithms."""
+    logs = np.maximum.accumulate(-np.log(np.maximum(exceeded, 1e-40)), axis=1)
+    return interpolate_rows(-np.log(np.array(probabilities)), logs, grid)

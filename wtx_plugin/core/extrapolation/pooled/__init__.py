@@ -1,0 +1,1 @@
+"""The default estimator, which shares the tail's shape between wind bins."""

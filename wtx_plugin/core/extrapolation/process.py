@@ -1,0 +1,136 @@
+"""Extremes from a process's moments: Davenport, Madsen et al. (1999) and Winterstein's Hermite model."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import FitError
+from wtx_plugin.core.extrapolation.estimator import BinEstimator
+from wtx_plugin.core.extrapolation.extremes import Extremes, Series
+from wtx_plugin.core.extrapolation.long_term_sum import ShortTerm, invert
+from wtx_plugin.core.extrapolation.sample import Sample
+from wtx_plugin.core.iec import PERIOD
+from wtx_plugin.core.stats import periodic
+from wtx_plugin.core.stats.distributions import Gumbel, Normal
+from wtx_plugin.core.stats.hermite import HermiteMaximum
+from wtx_plugin.core.stats.moments import Moments, moments
+
+_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+@dataclass(frozen=True)
+class RunMoments(Extremes):
+    """A run's four moments and mean-crossing rate."""
+
+    name = "moments"
+
+    def extract(self, series: Series) -> Array:
+        return np.array(moments(series.values, series.duration))
+
+
+@dataclass(frozen=True)
+class PeriodicMoments(Extremes):
+    """Harmonics of the mean (three) and variance (one), and the moments of the standardised remainder."""
+
+    name = "periodic-moments"
+    needs_azimuth = True
+
+    def extract(self, series: Series) -> Array:
+        if series.azimuth is None:
+            return np.full(13, np.nan)
+        azimuth = periodic.aligned(series.azimuth, series.values)
+        mean = periodic.fit_harmonics(azimuth, series.values, 3)
+        rest = series.values - periodic.harmonics(azimuth, 3) @ mean
+        variance = periodic.fit_harmonics(azimuth, rest * rest, 1)
+        local = np.maximum(periodic.harmonics(azimuth, 1) @ variance, 0.05 * variance[0] + 1e-300)
+        remainder = moments(rest / np.sqrt(local), series.duration)
+        speed = np.abs(np.diff(np.unwrap(azimuth))).sum() / series.duration
+        return np.concatenate([mean, variance, [remainder.skewness, remainder.crossing_rate, speed]])
+
+
+def bin_average(sample: Sample) -> Array:
+    """The duration-weighted mean of the runs' extracts, over runs in which the load varies."""
+    table = np.array(sample.extracts)
+    whole = np.isfinite(table).all(axis=1)
+    if not whole.any():
+        raise FitError("the load does not vary within the runs, or they have no azimuth")
+    return np.asarray(np.average(table[whole], axis=0, weights=sample.durations[whole]))
+
+
+def asymptotic_maximum(mean: float, std: float, crossings: float, skewness: float = 0.0) -> Gumbel:
+    """The Gumbel law of the maximum (Madsen et al. 1999, eq. 7-8); Davenport's for zero skewness."""
+    if crossings < 3:
+        raise FitError(f"{crossings:.2g} mean-crossings in ten minutes are too few for a process model")
+    epsilon, peak = skewness / 6, math.sqrt(2 * math.log(crossings))
+    if 1 + 2 * epsilon * peak <= 0.1:
+        raise FitError(f"a skewness of {skewness:.2g} is beyond the first-order correction")
+    return Gumbel(mean + std * (peak + epsilon * (peak * peak - 1)), std * (1 + 2 * epsilon * peak) / peak)
+
+
+@dataclass(frozen=True)
+class Asymptotic(BinEstimator):
+    """Davenport's peak factor, with Madsen's correction if `skewed`."""
+
+    extremes: Extremes = field(default_factory=RunMoments)
+    skewed: bool = False
+
+    def fit_bin(self, sample: Sample) -> ShortTerm:
+        found = Moments(*bin_average(sample))
+        return asymptotic_maximum(found.mean, found.std, found.crossing_rate * PERIOD, found.skewness * self.skewed)
+
+
+@dataclass(frozen=True)
+class PeriodicAsymptotic(BinEstimator):
+    """Madsen's model, eq. 2, with a mean and deviation that follow the azimuth.
+
+    Rice's formula for a moving threshold gives the crossing rate, and the Gumbel law is its tangent at one
+    crossing in ten minutes. Without a periodic part that is eq. 7-8.
+    """
+
+    extremes: Extremes = field(default_factory=PeriodicMoments)
+
+    def fit_bin(self, sample: Sample) -> ShortTerm:
+        average = bin_average(sample)
+        skewness, rate, speed = average[10:]
+        mean = periodic.harmonics(_ANGLES, 3) @ average[:7]
+        std = np.sqrt(np.maximum(periodic.harmonics(_ANGLES, 1) @ average[7:10], 0.05 * average[7]))
+        asymptotic_maximum(0, 1, rate * PERIOD, skewness)
+        epsilon = skewness / 6
+
+        def crossings(loads: Array) -> Array:
+            z = np.maximum((loads[:, None] - mean) / std + epsilon, 0)
+            reach = 1 + 4 * epsilon * z
+            u = np.where(reach > 0, np.minimum(2 * z / (1 + np.sqrt(np.abs(reach))), 40), 40)
+            drift = np.gradient(np.tile(u, 3), _ANGLES[1], axis=1)[:, len(_ANGLES) : -len(_ANGLES)]
+            drift *= speed / (2 * np.pi * rate)
+            rising = np.exp(Normal().logpdf(drift)) - drift * scipy.special.ndtr(-drift)
+            return np.asarray(PERIOD * rate * math.sqrt(2 * np.pi) * (np.exp(-u * u / 2) * rising).mean(axis=1))
+
+        mode, step = invert(crossings, 1.0, float(mean.max()), float(std.mean())), 1e-3 * float(std.mean())
+        before, after = crossings(np.array([mode - step, mode + step]))
+        return Gumbel(mode, 2 * step / math.log(before / after))
+
+
+@dataclass(frozen=True)
+class Hermite(BinEstimator):
+    """The four-moment Hermite transform of a Gaussian maximum."""
+
+    extremes: Extremes = field(default_factory=RunMoments)
+
+    def fit_bin(self, sample: Sample) -> ShortTerm:
+        # The moments are those of all runs together: a single run's kurtosis is biased low.
+        mean, *_, rate = bin_average(sample)
+        own, std, skewness, kurtosis, _ = np.nan_to_num(np.array(sample.extracts)).T
+        shift, third = own - mean, skewness * std**3
+        central = [
+            std**2 + shift**2,
+            third + 3 * shift * std**2 + shift**3,
+            kurtosis * std**4 + 4 * shift * third + 6 * (shift * std) ** 2 + shift**4,
+        ]
+        m2, m3, m4 = np.average(central, axis=1, weights=sample.durations)
+        part = HermiteMaximum(mean, math.sqrt(m2), m3 / m2**1.5, m4 / m2**2, rate * PERIOD)
+        part.sf(mean)  # refuses moments that give no transform
+        return part

@@ -1,0 +1,1 @@
+"""The failure probability of a section, and partial safety factors."""

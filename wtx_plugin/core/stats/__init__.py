@@ -1,0 +1,1 @@
+"""Distributions, ways to fit them, and statistics of time series."""

@@ -1,0 +1,45 @@
+"""Moments and mean-crossing rate of a time series."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+
+
+class Moments(NamedTuple):
+    """Population moments (kurtosis 3 for a Gaussian), and up-crossings of the mean per second."""
+
+    mean: float
+    std: float
+    skewness: float
+    kurtosis: float
+    crossing_rate: float
+
+
+def dot(a: Array, b: Array) -> float:
+    """A dot product that does not depend on the number of threads, which BLAS uses only for long arrays."""
+    return float(a.dot(b) if len(a) <= 8192 else np.einsum("i,i", a, b))
+
+
+def moments(values: Array, duration: float) -> Moments:
+    """The moments of `values`. Skewness and kurtosis of a constant are NaN: they are not defined."""
+    count = len(values)
+    # Measured from a sample, a constant channel has exactly no spread.
+    centred = values - values[0]
+    shift = float(np.add.reduce(centred)) / count
+    centred -= shift
+    squared = centred * centred
+    variance = dot(centred, centred) / count
+    mean = float(values[0]) + shift
+    if not 0 < variance * variance < math.inf:
+        return Moments(mean, math.sqrt(variance), math.nan, math.nan, 0.0)
+    above = centred > 0
+    return Moments(
+        mean,
+        math.sqrt(variance),
+        dot(squared, centred) / count / variance**1.5,
+        dot(squared, squared) / count / variance**2,
+        np.count_nonzero(above[1:] > above[:-1]) / duration,
+    )

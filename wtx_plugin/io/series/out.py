@@ -1,0 +1,105 @@
+"""OpenFAST's text output, and what spreadsheets make of it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ReadError
+from wtx_plugin.io import encoding, units
+from wtx_plugin.io.series.column_store import CHUNK_BYTES, ColumnStore
+from wtx_plugin.io.series.out_rows import RowParser, last_row_is_cut
+from wtx_plugin.io.series.source import Samples, Source
+from wtx_plugin.io.series.time_column import in_order
+
+MAX_HEADER_LINES = 1000
+MAX_LINE = 8 << 20
+_TIME_UNIT = re.compile(r'\s*"?\s*[(\[]\s*s(ec)?\s*[)\]]', re.IGNORECASE)
+_TIME_NAME = re.compile(r'\s*"?\s*time\b', re.IGNORECASE)
+_SPACED_UNIT = re.compile(r"\([^()]{0,40}\)|\S+")
+
+
+@dataclass(frozen=True)
+class _Header:
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    separator: str | None
+    lines: int
+
+
+def open_out(path: Path) -> Source:
+    """Find the row of names above the row of units, wherever the preamble ends."""
+    with ExitStack() as stack:
+        raw = stack.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
+        file = io.TextIOWrapper(raw, encoding.detect(raw.peek()), errors="replace")
+        header = _read_header(file)
+        stack.callback(file.close)
+        return Source(header.names, header.units, partial(_read, file, header), stack.pop_all().close)
+
+
+def _read_header(file: TextIO) -> _Header:
+    above = ""
+    for number in range(1, MAX_HEADER_LINES + 1):
+        line = file.readline(MAX_LINE)
+        if not line or len(line) == MAX_LINE:
+            break
+        if _TIME_UNIT.match(line) and _TIME_NAME.match(above):
+            separator = next((mark for mark in "\t;," if mark in above), None)
+            names = _cells(above, separator) if separator else above.split()
+            found = _cells(line, separator) if separator else _SPACED_UNIT.findall(line)
+            if len(found) != len(names):
+                raise ReadError(f"line {number} has {len(found)} units for {len(names)} channel names")
+            return _Header(tuple(names[1:]), tuple(map(units.tidy, found[1:])), separator, number)
+        if line.strip(" \t\n;,"):
+            above = line
+    raise ReadError("not an OpenFAST text output: no row starts with Time above a row that starts with (s)")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line.strip().rstrip(separator)], delimiter=separator))
+    except csv.Error as error:
+        raise ReadError(f"its header cannot be split into columns: {error}") from error
+    return [cell.strip() for cell in cells]
+
+
+def _read(file: TextIO, header: _Header, indices: Sequence[int]) -> Samples:
+    parser = RowParser(len(header.names) + 1, [0, *(i + 1 for i in indices)], header.separator)
+    store = ColumnStore(float)
+    warnings: tuple[str, ...] = ()
+    number, before = header.lines + 1, list[str]()
+    for lines, ended in _chunks(file):
+        if not ended and last_row_is_cut(lines[0], before, parser):
+            warnings += (f"its last row (line {number}) is cut off and was dropped: the run was stopped",)
+            break
+        store.append(parser.parse(lines, number))
+        number, before = number + len(lines), lines[-50:]
+    place = {index: i for i, index in enumerate(indices, start=1)}
+
+    def column(index: int) -> Array:
+        if index + 1 in parser.flaws:
+            raise ReadError(parser.flaws[index + 1])
+        return store.column(place[index])
+
+    if 0 in parser.flaws:
+        raise ReadError(f"its time column is unusable: {parser.flaws[0]}")
+    return in_order(Samples(store.column(0), column, warnings))
+
+
+def _chunks(file: TextIO) -> Iterator[tuple[list[str], bool]]:
+    """Lists of lines, and whether they ended in a newline. A last line without one comes alone."""
+    rest = ""
+    while text := file.read(CHUNK_BYTES):
+        *lines, rest = (rest + text).split("\n")
+        if len(rest) > MAX_LINE:
+            raise ReadError(f"it has a line of more than {MAX_LINE:,} characters")
+        if lines:
+            yield lines, True
+    if rest := rest.rstrip("\x1a \t"):
+        yield [rest], False

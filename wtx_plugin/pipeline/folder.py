@@ -1,0 +1,147 @@
+"""Replace the results in a folder, all or nothing, and leave everything else in it alone.
+
+Writers fill a staging folder. Then, under a lock, the old files move out, `results.json` first, and the new
+ones move in, `results.json` last. Old and new files are thus never side by side, and a folder that has a
+`results.json` is whole. If the process is killed during the moves, the next run puts the old files back.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+from contextlib import suppress
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from wtx_plugin.base.errors import OutputError, PluginError, first_few
+from wtx_plugin.base.forks import side_by_side
+from wtx_plugin.base.signals import signals_held
+from wtx_plugin.interface.results import Results
+from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
+
+if TYPE_CHECKING:
+    from wtx_plugin.pipeline.plugins import Registry
+
+LOCK_SECONDS = 300
+_WORK, _LOCK = ".wtx-work", ".wtx-lock"
+
+
+def check_folder(out: Path) -> None:
+    """Refuse, before the work is done, a folder that could not be written."""
+    nearest = next(path for path in (out, *out.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise OutputError(f"{nearest} is a file, so the results cannot go to {out}; choose another --out")
+    if not os.access(nearest, os.W_OK):
+        raise OutputError(f"{nearest} is read-only; choose another --out")
+
+
+def write_folder(results: Results, out: Path, registry: Registry) -> None:
+    """Run the writers and put their files in `out`."""
+    import filelock
+
+    work = out / _WORK
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(out / _LOCK, timeout=LOCK_SECONDS):
+            _undo(out, work)
+            try:
+                names = _stage(results, work, registry)
+                with signals_held():
+                    _swap(out, work, names)
+            finally:
+                with signals_held():
+                    _undo(out, work)
+    except filelock.Timeout:
+        raise OutputError(f"another run has been writing to {out} for {LOCK_SECONDS} s; try again later") from None
+    except OSError as error:
+        raise OutputError(
+            f"cannot write to {error.filename or out}: {error.strerror or error}. Earlier results are untouched."
+        ) from error
+
+
+def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
+    """Gather the writers' files in `work/new`, and return their names with the manifest last."""
+    (work / "new").mkdir(parents=True)
+    owners: dict[str, str] = {MANIFEST: "wtx itself"}
+    chosen = results.config.get("writers")
+    writers = [name for name in registry.writers if chosen is None or name in map(str.casefold, chosen)]
+
+    def write(names: list[str]) -> None:
+        for name in names:
+            (work / f"writer-{name}").mkdir(exist_ok=True)
+            with registry.blame(registry.owners["writer", name], f"in writer {name!r}"):
+                registry.writers[name].write(results, work / f"writer-{name}")
+
+    # The plain tables are written while matplotlib loads and draws.
+    apart = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
+    side_by_side(
+        [partial(write, [name for name in writers if name not in apart]), *(partial(write, [name]) for name in apart)]
+    )
+    for name in reversed(writers):
+        plugin, own = registry.owners["writer", name], work / f"writer-{name}"
+        for path in sorted(path for path in own.rglob("*") if not path.is_dir()):
+            file = path.relative_to(own).as_posix()
+            if file in owners or file.startswith(".wtx"):
+                raise PluginError(f"plugin {plugin}: writer {name!r} wrote {file}, a name in use")
+            owners[file] = name
+            _move(path, work / "new" / file)
+    names = sorted(owners.keys() - {MANIFEST})
+    write_manifest(results, work / "new", names)
+    return [*names, MANIFEST]
+
+
+def _listed(folder: Path) -> list[str]:
+    """The files that a folder's manifest claims, the manifest first; none that lead out of the folder."""
+    try:
+        outputs = read_manifest(folder)["outputs"]
+    except OutputError:
+        return []
+    inside = [
+        name
+        for name in outputs
+        if isinstance(name, str)
+        and not set(name) & set("\\:\0")
+        and not PurePosixPath(name).is_absolute()
+        and ".." not in PurePosixPath(name).parts
+    ]
+    return [MANIFEST, *inside]
+
+
+def _swap(out: Path, work: Path, names: list[str]) -> None:
+    root = out.resolve()
+    old = [n for n in _listed(out) if (out / n).is_file() and (out / n).parent.resolve().is_relative_to(root)]
+    if foreign := [name for name in names if os.path.lexists(out / name) and name not in old]:
+        raise OutputError(
+            f"{out} holds {first_few(foreign)}, which no intact results.json there lists as written by wtx. "
+            "Nothing was changed: move them away, or choose another --out."
+        )
+    for name in dict.fromkeys(old):
+        _move(out / name, work / "old" / name)
+    (work / "incoming").touch()
+    for name in names:
+        _move(work / "new" / name, out / name)
+    for parent in {(out / name).parent for name in old} - {out}:
+        with suppress(OSError):
+            parent.rmdir()
+
+
+def _undo(out: Path, work: Path) -> None:
+    """Take back a swap that did not finish, and remove the work folder."""
+    if not work.is_dir():
+        return
+    if (work / "new" / MANIFEST).exists():
+        if (work / "incoming").exists():
+            for name in _listed(work / "new"):
+                if not (work / "new" / name).exists():
+                    (out / name).unlink(missing_ok=True)
+            (work / "incoming").unlink()
+        old = [path for path in (work / "old").rglob("*") if not path.is_dir()]
+        for path in sorted(old, key=lambda path: path == work / "old" / MANIFEST):
+            _move(path, out / path.relative_to(work / "old"))
+    shutil.rmtree(work)
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    os.replace(source, target)

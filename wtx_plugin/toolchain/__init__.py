@@ -1,1 +1,0 @@
-"""wtx in the scripts of openfast_toolbox, welib and pCrunch users."""
