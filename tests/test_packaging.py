@@ -73,3 +73,8 @@ def test_a_packaged_plugin_is_found_runs_in_workers_and_gets_its_section(tmp_pat
 def test_every_public_name_imports():
     assert all(getattr(wtx_plugin, name) is not None for name in wtx_plugin.__all__)
     assert set(wtx_plugin.__all__) == {*wtx_plugin._MODULE_OF, "__version__"}
+
+
+def test_no_folder_holds_more_than_fifteen_modules():
+    folders = [path.parent for path in (ROOT / "wtx_plugin").rglob("__init__.py")]
+    assert max(len([path for path in folder.glob("*.py") if path.stem != "__init__"]) for folder in folders) <= 15

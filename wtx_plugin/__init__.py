@@ -9,28 +9,35 @@ from typing import TYPE_CHECKING, Any
 from wtx_plugin._version import __version__
 
 _HOMES = {
+    "api.arrays": "contours extrapolate extrapolate_maxima",
     "api.job": "run",
-    "campaign.catalog": "DerivedChannel",
-    "campaign.model": "Campaign Record",
-    "campaign.run": "Run",
-    "core.stats.distributions": "Family",
-    "core.extrapolation.estimator": "BinEstimator Estimator",
-    "core.extrapolation.sample": "Sample",
-    "core.extrapolation.extremes": "Extremes Series",
-    "core.stats.fitting": "Fitter",
-    "base.errors": "BadFilesError ConfigError FitError OutputError PluginError ReadError WtxError",
-    "interface.hookspecs": "hookimpl",
-    "io.series.source": "Reader Samples Source",
-    "config.options": "Options",
-    "interface.results": "Figure Results StepResult View",
-    "interface.step": "Setup Step",
     "api.postpro": "contemporaneousPostPro contoursPostPro extrapolationPostPro register_postpro",
-    "writers": "Writer",
+    "api.reading": "read",
+    "base.errors": "BadFilesError ConfigError FitError OutputError PluginError ReadError WtxError",
+    "base.figures": "Figure",
+    "campaign.catalog": "DerivedChannel",
+    "campaign.model": "Record",
+    "campaign.run": "Run",
+    "config.options": "Options",
+    "core.extrapolation.estimator": "BinEstimator Estimator",
+    "core.extrapolation.extremes": "Extremes Series",
+    "core.extrapolation.sample": "Sample",
+    "core.stats.distributions": "Family",
+    "core.stats.fitting": "Fitter",
+    "interface.campaign": "Campaign",
+    "interface.hookspecs": "hookimpl",
+    "interface.results": "Results StepResult View",
+    "interface.step": "Setup Step",
+    "interface.writer": "Writer",
+    "io.series.source": "Reader Samples Source",
+    "longterm.loads": "Load",
+    "longterm.result": "LongTermLoad",
     "writers.stored": "load_results",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 
 if TYPE_CHECKING:
+    from wtx_plugin.api.arrays import contours, extrapolate, extrapolate_maxima
     from wtx_plugin.api.job import run
     from wtx_plugin.api.postpro import (
         contemporaneousPostPro,
@@ -38,6 +45,7 @@ if TYPE_CHECKING:
         extrapolationPostPro,
         register_postpro,
     )
+    from wtx_plugin.api.reading import read
     from wtx_plugin.base.errors import (
         BadFilesError,
         ConfigError,
@@ -47,8 +55,9 @@ if TYPE_CHECKING:
         ReadError,
         WtxError,
     )
+    from wtx_plugin.base.figures import Figure
     from wtx_plugin.campaign.catalog import DerivedChannel
-    from wtx_plugin.campaign.model import Campaign, Record
+    from wtx_plugin.campaign.model import Record
     from wtx_plugin.campaign.run import Run
     from wtx_plugin.config.options import Options
     from wtx_plugin.core.extrapolation.estimator import BinEstimator, Estimator
@@ -56,11 +65,14 @@ if TYPE_CHECKING:
     from wtx_plugin.core.extrapolation.sample import Sample
     from wtx_plugin.core.stats.distributions import Family
     from wtx_plugin.core.stats.fitting import Fitter
+    from wtx_plugin.interface.campaign import Campaign
     from wtx_plugin.interface.hookspecs import hookimpl
-    from wtx_plugin.interface.results import Figure, Results, StepResult, View
+    from wtx_plugin.interface.results import Results, StepResult, View
     from wtx_plugin.interface.step import Setup, Step
+    from wtx_plugin.interface.writer import Writer
     from wtx_plugin.io.series.source import Reader, Samples, Source
-    from wtx_plugin.writers import Writer
+    from wtx_plugin.longterm.loads import Load
+    from wtx_plugin.longterm.result import LongTermLoad
     from wtx_plugin.writers.stored import load_results
 else:
 
@@ -85,6 +97,8 @@ __all__ = [
     "Figure",
     "FitError",
     "Fitter",
+    "Load",
+    "LongTermLoad",
     "Options",
     "OutputError",
     "PluginError",
@@ -105,10 +119,14 @@ __all__ = [
     "WtxError",
     "__version__",
     "contemporaneousPostPro",
+    "contours",
     "contoursPostPro",
+    "extrapolate",
+    "extrapolate_maxima",
     "extrapolationPostPro",
     "hookimpl",
     "load_results",
+    "read",
     "register_postpro",
     "run",
 ]

@@ -9,8 +9,8 @@ from typing import Any
 
 from wtx_plugin.base.errors import ConfigError
 from wtx_plugin.campaign.files import InMemory
-from wtx_plugin.config.model import read_toml
 from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.config.toml_file import read_toml
 from wtx_plugin.interface.results import Results
 from wtx_plugin.pipeline.runner import Job, Progress
 
@@ -28,19 +28,42 @@ def run(
 ) -> Results:
     """Run a config's steps and return their results.
 
-    Args:
-        config: A `wtx.toml`, or the same as a dict, whose paths are relative to the working folder.
-        out: The results folder. Without it nothing is written.
-        data: Runs by DLC, each a list, or a dict by name, of DataFrames, `FASTOutputFile` objects,
-            pCrunch outputs or paths; or a `Crunch`. They join the DLC's `[[case]]`, or form one.
-        jobs: Worker processes. By default all cores, if the work repays starting them.
-        cache: Whether to use the cache. A dict config has one only if it sets `cache`.
-        client: A `distributed.Client`, or a scheduler's address, to do the per-run work.
-        plugins: Modules or objects with hooks, besides those in the config. They turn the cache off.
-        progress: Called with the runs that are done and their total.
+    Parameters
+    ----------
+    config : str, path-like or mapping
+        A ``wtx.toml``, or the same as a dict, whose paths are relative to the working folder.
+    out : str or path-like, optional
+        The results folder. Without it nothing is written.
+    data : mapping, optional
+        Runs by DLC: each a list, or a dict by name, of DataFrames, ``FASTOutputFile`` objects, pCrunch outputs or
+        paths; or a ``Crunch``. They join the DLC's ``[[case]]``, or form one.
+    jobs : int, optional
+        Worker processes. By default all cores, if the work repays starting them.
+    cache : bool
+        Whether to use the cache. A dict config has one only if it sets ``cache``.
+    client : distributed.Client or str, optional
+        A Dask client, or a scheduler's address, to do the per-run work.
+    plugins : sequence
+        Modules or objects with hooks, besides those in the config. They turn the cache off.
+    progress : callable, optional
+        Called with the runs that are done and their total.
 
-    Raises:
-        WtxError: with a message that names the cause, if the job is refused.
+    Returns
+    -------
+    Results
+
+    Raises
+    ------
+    WtxError
+        With a message that names the cause, if the job is refused.
+
+    Examples
+    --------
+    >>> import wtx_plugin
+    >>> case = {"dlc": "6.1", "files": "fixtures/nrel5mw/dlc61/*.outb"}
+    >>> results = wtx_plugin.run({"steps": "contemporaneous", "channels": "TwrBsMxt", "case": case})
+    >>> results["contemporaneous"].table["basis"][0]
+    'DLC 6.1, mean of 2'
     """
     if jobs is not None and jobs < 1:
         raise ConfigError(f"jobs must be at least 1, not {jobs}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wtx_plugin.api import job
 from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.config.model import site_table
 from wtx_plugin.config.options import normal_dlc
 from wtx_plugin.io import toolkits, units
 
@@ -30,17 +31,37 @@ def extrapolationPostPro(
 ) -> pd.DataFrame:
     """The table of the `extrapolation` step. Its warnings are issued as Python warnings.
 
-    Args:
-        outFiles_or_DFs: Paths, DataFrames, `FASTOutputFile` objects or pCrunch outputs, in a list or a dict
-            by name; or a `Crunch`.
-        channels: Names, with or without `_[unit]`, or wildcards. Default: `ColKeep`, else those that `ColMap`
-            makes, else all.
-        site: An IEC class such as `"IB"`, or the keys of `[site]`.
-        ColMap: New column names for old ones. A value with braces is a formula: `"{RootMyb1_[kN-m]} / 1000"`.
-        ColKeep: The toolbox's name for `channels`.
-        skip: Seconds of transient to drop.
-        case: Further keys of `[[case]]`, such as `wind_channel`.
-        options: The keys of `[extrapolation]`.
+    Parameters
+    ----------
+    outFiles_or_DFs : list, dict or Crunch
+        Paths, DataFrames, ``FASTOutputFile`` objects or pCrunch outputs, in a list or a dict by name; or a ``Crunch``.
+    channels : list of str, optional
+        Names, with or without ``_[unit]``, or wildcards. By default `ColKeep`, else those that `ColMap` makes, else
+        all.
+    site : str or mapping
+        An IEC class such as ``"IB"``, or the keys of ``[site]``.
+    ColMap : mapping, optional
+        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+    ColKeep : list of str, optional
+        The toolbox's name for `channels`.
+    skip : float
+        Seconds of transient to drop.
+    case : mapping, optional
+        Further keys of ``[[case]]``, such as ``wind_channel``.
+    **options
+        The keys of ``[extrapolation]``.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> import glob
+    >>> import wtx_plugin
+    >>> table = wtx_plugin.extrapolationPostPro(glob.glob("fixtures/nrel5mw/dlc11/*.outb"), ["RootMyb1"], site="IB")
+    >>> table["side"].tolist(), table["load_factor"].tolist()
+    (['max', 'min'], [1.25, 1.25])
     """
     data = {options.get("dlc", "1.1"): outFiles_or_DFs}
     return _run(["extrapolation"], data, channels or ColKeep, site, ColMap, skip, case, options)
@@ -58,14 +79,48 @@ def contemporaneousPostPro(
     case: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """The governing table of the `contemporaneous` step; arguments as for `extrapolationPostPro`.
+    """The governing table of the `contemporaneous` step. Its warnings are issued as Python warnings.
 
-    Give the runs of one `dlc`, or a dict of runs by DLC. With a `site`, DLC 1.1 is extrapolated.
+    Parameters
+    ----------
+    outFiles_or_DFs : list, dict or Crunch
+        Paths, DataFrames, ``FASTOutputFile`` objects or pCrunch outputs, in a list or a dict by name; or a ``Crunch``.
+        Without `dlc`, a dict of these by DLC.
+    channels : list of str, optional
+        Names, with or without ``_[unit]``, or wildcards. By default `ColKeep`, else those that `ColMap` makes, else
+        all.
+    dlc : str, optional
+        The load case of all the runs.
+    site : str or mapping
+        An IEC class such as ``"IB"``, or the keys of ``[site]``. With it, DLC 1.1 is extrapolated.
+    ColMap : mapping, optional
+        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+    ColKeep : list of str, optional
+        The toolbox's name for `channels`.
+    skip : float
+        Seconds of transient to drop.
+    case : mapping, optional
+        Further keys of ``[[case]]``, such as ``wind_channel``.
+    **options
+        The keys of ``[contemporaneous]``.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> import glob
+    >>> import wtx_plugin
+    >>> stops = glob.glob("fixtures/nrel5mw/dlc51/*.outb")
+    >>> wtx_plugin.contemporaneousPostPro(stops, ["RootMxb1", "RootMyb1"], dlc="5.1")["basis"][0]
+    'DLC 5.1, severe half of 4'
     """
     if dlc is None and not isinstance(outFiles_or_DFs, Mapping):
         raise ConfigError('say which load case the runs are, as in dlc="1.3", or pass a dict of runs by DLC')
     data = outFiles_or_DFs if dlc is None else {dlc: outFiles_or_DFs}
-    steps = ["extrapolation"] * (site is not None and "1.1" in map(normal_dlc, data)) + ["contemporaneous"]
+    extrapolated = site is not None and "1.1" in map(normal_dlc, data)
+    steps = ["extrapolation", "contemporaneous"] if extrapolated else ["contemporaneous"]
     if "sections" in options and not (channels or ColKeep):
         channels = [name for section in options["sections"].values() for name in section]
     return _run(steps, data, channels or ColKeep, site, ColMap, skip, case, options)
@@ -81,9 +136,37 @@ def contoursPostPro(
     case: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """The table of the `contours` step; arguments as for `extrapolationPostPro`.
+    """The table of the `contours` step. Its warnings are issued as Python warnings.
 
-    Without a `site` there are only contours at one wind speed.
+    Parameters
+    ----------
+    outFiles_or_DFs : list, dict or Crunch
+        Paths, DataFrames, ``FASTOutputFile`` objects or pCrunch outputs, in a list or a dict by name; or a ``Crunch``.
+    pairs : list of (str, str), optional
+        The leading load first. By default blade 1's flapwise and edgewise root moments.
+    site : str or mapping
+        An IEC class such as ``"IB"``, or the keys of ``[site]``. Without it there are only contours at one wind speed.
+    ColMap : mapping, optional
+        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+    skip : float
+        Seconds of transient to drop.
+    case : mapping, optional
+        Further keys of ``[[case]]``, such as ``wind_channel``.
+    **options
+        The keys of ``[contours]``.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> import glob
+    >>> import wtx_plugin
+    >>> files = glob.glob("fixtures/nrel5mw/dlc11/*.outb")
+    >>> points = wtx_plugin.contoursPostPro(files, site="IB", return_periods="1y", methods="azimuth")
+    >>> points["x_channel"][0], points["y_channel"][0]
+    ('RootMyb1', 'RootMxb1')
     """
     data = {options.get("dlc", "1.1"): outFiles_or_DFs}
     return _run(["contours"], data, None, site, ColMap, skip, case, options | {"pairs": pairs})
@@ -106,7 +189,7 @@ def _run(
         "channels": channels or list(derived) or ["*"],
         "skip": skip,
         "derived": derived,
-        "site": {"class": site} if isinstance(site, str) else site,
+        "site": site_table(site),
         "case": [{"dlc": dlc, **(case or {})} for dlc in data],
         steps[-1]: options,
     }
@@ -126,7 +209,22 @@ def _mapped(new: str, old: str) -> dict[str, Any]:
 
 
 def register_postpro() -> list[str]:
-    """Add the three functions to the `postpro` module of every installed toolbox, and return their names."""
+    """Add the three ``...PostPro`` functions to the ``postpro`` module of every installed toolbox.
+
+    Returns
+    -------
+    list of str
+        The names of those modules.
+
+    Examples
+    --------
+    >>> import wtx_plugin
+    >>> "welib.fast.postpro" in wtx_plugin.register_postpro()
+    True
+    >>> from welib.fast import postpro
+    >>> postpro.extrapolationPostPro is wtx_plugin.extrapolationPostPro
+    True
+    """
     toolkits.first_installed(toolkits.POSTPRO, "register_postpro()")
     found = toolkits.installed(toolkits.POSTPRO)
     for name in found:

@@ -8,19 +8,66 @@ _T = TypeVar("_T")
 
 
 class WtxError(Exception):
-    """Base of every refusal."""
+    """Base of every refusal.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.run({"steps": "statistic"})
+    ... except wtx.WtxError as error:
+    ...     print(error)
+    unknown step 'statistic'. Did you mean 'statistics'?
+    """
 
 
 class ConfigError(WtxError):
-    """The config cannot be used as written."""
+    """The config cannot be used as written.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.run({"chanels": "RootMyb1"})
+    ... except wtx.ConfigError as error:
+    ...     print(error)
+    unknown key 'chanels'. Did you mean 'channels'?
+    """
 
 
 class ReadError(WtxError):
-    """One file cannot be used. Whoever catches it adds the file's name."""
+    """One file cannot be used. Whoever catches it adds the file's name.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.read("missing.outb")
+    ... except wtx.ReadError as error:
+    ...     print(error)
+    missing.outb: there is no such file
+    """
 
 
 class BadFilesError(WtxError):
-    """Some of a campaign's files cannot be used; `reasons` maps each to its fault."""
+    """Some of a campaign's files cannot be used.
+
+    Parameters
+    ----------
+    reasons : mapping of str to str
+        The fault of each, by its name. It is kept as the attribute `reasons`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> run = pd.DataFrame({"Time_[s]": [0, 1], "M_[kN-m]": [5, float("nan")]})
+    >>> try:
+    ...     wtx.run({"steps": "statistics"}, data={"1.1": {"seed1": run}})
+    ... except wtx.BadFilesError as error:
+    ...     print(error.reasons)
+    {'seed1': 'channel M: it is NaN at t = 1 s'}
+    """
 
     def __init__(self, reasons: Mapping[str, str]) -> None:
         super().__init__(dict(reasons))
@@ -33,15 +80,45 @@ class BadFilesError(WtxError):
 
 
 class FitError(WtxError):
-    """The data cannot support the model that was asked for."""
+    """The data cannot support the model that was asked for.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.extrapolate_maxima({10: [5.0], 12: [6.0]}, site="IB")
+    ... except wtx.FitError as error:
+    ...     print(error)
+    each wind bin has only one seed, which shows no scatter to fit
+    """
 
 
 class PluginError(WtxError):
-    """A plugin failed to load, raised, or took a name in use."""
+    """A plugin failed to load, raised, or took a name in use.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.run({"plugins": "no_such_module"})
+    ... except wtx.PluginError as error:
+    ...     print(error)
+    plugin no_such_module failed to load: ModuleNotFoundError: No module named 'no_such_module'
+    """
 
 
 class OutputError(WtxError):
-    """A results folder cannot be written or read."""
+    """A results folder cannot be written or read.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> try:
+    ...     wtx.load_results("fixtures")
+    ... except wtx.OutputError as error:
+    ...     print(str(error).endswith("Is this a results folder?"))
+    True
+    """
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Worker processes on this machine."""
+"""The pool of worker processes on this machine, which reads the runs, draws the figures and writes the tables."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+import traceback
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from wtx_plugin.base.errors import WtxError
-from wtx_plugin.base.forks import can_fork
 
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _Key = TypeVar("_Key")
@@ -26,6 +27,23 @@ class WorkerDied(WtxError):
 def available_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def can_start() -> bool:
+    """Whether this process may have workers. One that is itself a daemon, as in a `multiprocessing.Pool`, may not."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    return not (multiprocessing and multiprocessing.current_process().daemon)
+
+
+def can_fork() -> bool:
+    """Forking spares a worker its imports, but is safe only on Linux and with no other thread."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+def frames_of(error: BaseException) -> list[tuple[str, int | None]]:
+    """The file and line of each frame that an error has passed through, in this process and then in a worker."""
+    here = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    return here + getattr(error, "frames_in_worker", [])
 
 
 def _settle_in(parent: int) -> None:
@@ -53,6 +71,23 @@ def _call(function: Callable[..., _Value], arguments: tuple[Any, ...]) -> _Value
         return function(*arguments)
     except WtxError as error:
         return error
+    except BaseException as error:
+        error.frames_in_worker = frames_of(error)  # type: ignore[attr-defined]
+        raise
+
+
+@contextmanager
+def _exits_reported() -> Iterator[None]:
+    """Where SIGCHLD is ignored, as under some batch systems, the pool could not tell that a worker has ended."""
+    ignored = sys.platform != "win32" and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN
+    if not (ignored and threading.current_thread() is threading.main_thread()):
+        yield
+        return
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
 
 
 @contextmanager
@@ -85,10 +120,41 @@ def in_workers(
                 yield running.pop(future), value
             top_up()
 
+    with _exits_reported():
+        try:
+            with warnings.catch_warnings():
+                # From 3.12 on, Python warns of any other thread, even the idle ones of BLAS and Arrow. Those
+                # libraries prepare for a fork, and `can_fork` has ruled out threads of Python's own.
+                warnings.filterwarnings("ignore", ".*use of fork", DeprecationWarning)
+                top_up()
+            yield finished()
+        except BrokenProcessPool as error:
+            raise WorkerDied("a worker process died, from a lack of memory or a crash in a plugin") from error
+        finally:
+            pool.shutdown(wait=True, kill_workers=bool(running))
+
+
+_inherited: list[Callable[[], Any]] = []
+"""The tasks of `side_by_side`, which forked workers find here. So they need not be pickled."""
+
+
+def _do_inherited(number: int) -> Any:
+    return _inherited[number]()
+
+
+def side_by_side(tasks: Sequence[Callable[[], _Value]]) -> list[_Value]:
+    """The results of tasks that need this process's objects, such as a plugin's drawing function.
+
+    The first is done here. If workers can be forked, each of the others is done in one; if not, here too.
+    """
+    if len(tasks) < 2 or not (can_start() and can_fork()):
+        return [task() for task in tasks]
+    _inherited[:] = tasks
     try:
-        top_up()
-        yield finished()
-    except BrokenProcessPool as error:
-        raise WorkerDied("a worker process died") from error
+        others = range(1, len(tasks))
+        with in_workers(_do_inherited, {number: (number,) for number in others}, len(others)) as finished:
+            results = {0: tasks[0]()}
+            results.update(finished)
     finally:
-        pool.shutdown(wait=True, kill_workers=bool(running))
+        _inherited.clear()
+    return [results[number] for number in range(len(tasks))]

@@ -1,7 +1,8 @@
-"""Put surveyed runs and tables together as load cases."""
+"""Put the runs that were read and tables together as load cases."""
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +35,7 @@ def describe_runs(
     for index, case in enumerate(config.case):
         numbers = [number for number in sorted(summaries) if inputs[number].case == index]
         usual = usual_duration([summaries[number] for number in numbers])
-        doubts: dict[bool, list[str]] = {True: [], False: []}
+        wrong_names, wrong_speeds = list[str](), list[str]()
         for number in numbers:
             item, seen = inputs[number], summaries[number]
             try:
@@ -47,18 +48,20 @@ def describe_runs(
             if math.isnan(speed):
                 speed = seen.wind_mean
             elif math.isfinite(seen.wind_mean) and not bears_out(speed, seen.wind_mean, seen.duration):
-                doubts[stated.guessed].append(f"{item.name} ({speed:g} against {seen.wind_mean:.1f} m/s)")
+                (wrong_names if stated.guessed else wrong_speeds).append(
+                    f"{item.name} ({speed:g} against {seen.wind_mean:.1f} m/s)"
+                )
                 speed = seen.wind_mean if stated.guessed else speed
             runs.append(
                 RunInfo(item.name, case, seen.duration, speed, seen.wind_mean, seen.wind_std, stated.tags, number)
             )
-        if doubts[True]:
+        if wrong_names:
             notes.warn(
-                f"the wind channel does not bear out the speed in the name of {first_few(doubts[True], 3)}, so its "
+                f"the wind channel does not bear out the speed in the name of {first_few(wrong_names, 3)}, so its "
                 "mean is used. To trust the names, give the case a wind_pattern such as 'ws(\\d+)'."
             )
-        if doubts[False]:
-            notes.warn(f"the stated wind speed is used, but the mean differs in {first_few(doubts[False], 3)}")
+        if wrong_speeds:
+            notes.warn(f"the stated wind speed is used, but the mean differs in {first_few(wrong_speeds, 3)}")
     for path, reason in finder.unreadable.items():
         notes.warn(f"{path.name} was not used: {reason}")
     return runs, sorted(finder.used)
@@ -96,11 +99,16 @@ def load_cases(
         if not len(speeds):
             raise nothing_left(dlc, bad)
         stated = bool(own) and sum(run.wind_speed != run.wind_mean for run in own) > len(own) / 2
-        found[dlc] = LoadCase(dlc, own, table, _bins(speeds, stated, config))
+        bins = make_wind_bins(speeds, stated, config)
+        if own:
+            centres = bins.centres[bins.index] if bins else np.round(speeds)
+            own = [replace(run, wind_bin=centre) for run, centre in zip(own, centres.tolist(), strict=True)]
+        found[dlc] = LoadCase(dlc, own, table, bins)
     return found
 
 
-def _bins(speeds: Array, stated: bool, config: Config) -> Bins | None:
+def make_wind_bins(speeds: Array, stated: bool, config: Config) -> Bins | None:
+    """The bins of these wind speeds, which are `stated` or else measured; None if one is unknown."""
     if np.isnan(speeds).any():
         return None
     site = config.site or Site(mean_wind=10)

@@ -18,10 +18,29 @@ MAX_DERIVED_DEPTH = 50
 
 @dataclass(frozen=True)
 class DerivedChannel:
-    """A channel computed from others: `function` takes one array per input.
+    """A channel that is computed from others, as a plugin's ``wtx_register_channels`` offers it.
 
-    Inputs are first converted to `input_units`, if given. A `linear` channel has one input, and can also
-    be derived from tables of maxima and minima. Minima are never extrapolated below `least`.
+    Parameters
+    ----------
+    name, unit : str
+        Of the new channel.
+    inputs : sequence of str
+        The channels that it is made of.
+    function : callable
+        Takes one array for each input, and returns the channel's values.
+    input_units : sequence of str, optional
+        The inputs are first converted to these units.
+    linear : bool
+        Whether it is a scale and an offset of one input. It can then be derived from tables of maxima and minima too.
+    least : float, optional
+        Its minima are never extrapolated below this.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> stress = wtx.DerivedChannel("Stress", "MPa", ["TwrBsMyt"], lambda moment: moment / 0.75, ["MN-m"], linear=True)
+    >>> stress.function(150.0)
+    200.0
     """
 
     name: str

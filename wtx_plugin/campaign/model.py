@@ -1,23 +1,28 @@
-"""What a step's campaign computation is given."""
+"""The runs and tables of a campaign, by design load case."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError
-from wtx_plugin.base.notes import Notes
-from wtx_plugin.config.model import Case, Config
-from wtx_plugin.core.site.wind import Bins, Climate
-
-if TYPE_CHECKING:
-    from wtx_plugin.interface.results import StepResult
+from wtx_plugin.config.model import Case
+from wtx_plugin.core.site.wind import Bins
 
 Record = dict[str, Any]
-"""What a step keeps of a run: numeric arrays, and anything that JSON can hold."""
+"""What a step keeps of a run: a dict of numeric arrays, lists of them, and anything that JSON can hold.
+
+Examples
+--------
+>>> import numpy as np
+>>> import wtx_plugin as wtx
+>>> record: wtx.Record = {"peaks": np.array([3.0, 4.5]), "stalled": False}
+>>> sorted(record)
+['peaks', 'stalled']
+"""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,14 @@ class RunInfo:
     tags: Mapping[str, str]
     """What sets it apart from other runs at its wind speed, such as its yaw error."""
     number: int
+    wind_bin: float = math.nan
+    """The centre of its wind bin."""
+
+    @property
+    def group(self) -> str:
+        """The label of its group: the runs of its DLC that differ from it only in their seed."""
+        speed = [] if math.isnan(self.wind_bin) else [f"{self.wind_bin:g} m/s"]
+        return ", ".join([*speed, *(f"{tag} {value}" for tag, value in sorted(self.tags.items()))])
 
 
 @dataclass(frozen=True)
@@ -65,35 +78,9 @@ class LoadCase:
     def wind_bins(self) -> Bins:
         """The bins, or a `ConfigError` that says how to give the wind speeds."""
         if self.bins is None:
-            file = next(run.file for run in self.runs if run.wind_speed != run.wind_speed)
+            file = next(run.file for run in self.runs if math.isnan(run.wind_speed))
             raise ConfigError(
                 f"the wind speed of {file} is unknown: it has no usable wind channel and none in its name. "
                 "Give its case a wind_channel, wind_pattern, case_matrix or wind_speed."
             )
         return self.bins
-
-
-@dataclass(frozen=True)
-class Campaign:
-    """The load cases by DLC, this step's record of each run, and the results of earlier steps."""
-
-    load_cases: Mapping[str, LoadCase]
-    record: Callable[[RunInfo], Record]
-    notes: Notes
-    results: Mapping[str, StepResult]
-    config: Config
-    base: Path
-    """The folder that paths in the config are relative to."""
-    further_inputs: list[str] = field(default_factory=list)
-    """A step that reads a file of its own adds its path here, for the record."""
-
-    @property
-    def runs(self) -> list[RunInfo]:
-        """The time series of all DLCs."""
-        return [run for load_case in self.load_cases.values() for run in load_case.runs]
-
-    def climate(self) -> Climate:
-        """The site's wind climate."""
-        if self.config.site is None:
-            raise ConfigError('it needs a [site] table, for example with class = "IB"')
-        return self.config.site.climate()

@@ -32,10 +32,33 @@ def _layout(offered: tuple[str, ...], wanted: tuple[str, ...]) -> tuple[dict[str
 
 
 class Run:
-    """A run's `time` and channels. `run["RootMyb1"]` is a read-only array of finite numbers.
+    """One time series, as `Step.reduce` and the hook ``wtx_prepare_run`` are given it.
 
-    Channels are decoded on first use, in the campaign's units. One that is missing or flawed raises
-    `ReadError`, which makes the file a bad file; `"Azimuth" in run` asks without raising.
+    ``run["RootMyb1"]`` is a read-only array of finite numbers, in the campaign's unit, decoded on first use. A channel
+    that is missing or flawed raises `ReadError`, which makes the file a bad file; ``"Azimuth" in run`` asks without
+    raising.
+
+    Attributes
+    ----------
+    name, dlc : str
+        The run's file, as the outputs give it, and its design load case.
+    time : numpy.ndarray
+        In seconds.
+    duration : float
+        Seconds from the first row to the last.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> class Look:
+    ...     @wtx.hookimpl
+    ...     def wtx_prepare_run(self, run):
+    ...         highest, lowest = run.extreme_rows("M")
+    ...         print(run.name, run.duration, run.unit("M"), run["M"][highest], run.time[highest])
+    >>> series = pd.DataFrame({"Time_[s]": [0, 1, 2], "M_[kN-m]": [5, 9, 7]})
+    >>> results = wtx.run({"steps": "statistics"}, data={"1.1": {"seed1": series}}, plugins=[Look()])
+    seed1 2.0 kN-m 9.0 1.0
     """
 
     def __init__(self, name: str, dlc: str, source: Source, catalog: Catalog, sources: tuple[str, ...]) -> None:
@@ -56,7 +79,17 @@ class Run:
         return float(self.time[-1] - self.time[0])
 
     def unit(self, name: str) -> str:
-        """The unit of `run[name]`."""
+        """The unit of `run[name]`.
+
+        Parameters
+        ----------
+        name : str
+            The channel.
+
+        Returns
+        -------
+        str
+        """
         return self._catalog.unit(name)
 
     def __getitem__(self, name: str) -> Array:
@@ -83,13 +116,29 @@ class Run:
         return True
 
     def extreme_rows(self, name: str) -> tuple[int, int]:
-        """The first rows at which a channel is largest and smallest."""
+        """The first rows at which a channel is largest and smallest.
+
+        Parameters
+        ----------
+        name : str
+            The channel.
+
+        Returns
+        -------
+        highest, lowest : int
+        """
         if name not in self._extremes:
             self[name]
         return self._extremes[name]
 
     def skip(self, seconds: float) -> None:
-        """Drop the first `seconds`. For preparation hooks."""
+        """Drop the first `seconds`. For preparation hooks.
+
+        Parameters
+        ----------
+        seconds : float
+            Counted from the first row.
+        """
         rows = int(np.searchsorted(self.time, self.time[0] + seconds - 1e-6))
         if rows > len(self.time) - 2:
             raise ReadError(f"it lasts {self.duration:g} s, so skip = {seconds:g} leaves nothing of it")
@@ -99,7 +148,15 @@ class Run:
         self._kept, self._extremes = {}, {}
 
     def replace(self, name: str, values: Array) -> None:
-        """Give a channel new values, which derived channels follow. For preparation hooks."""
+        """Give a channel new values, which derived channels follow. For preparation hooks.
+
+        Parameters
+        ----------
+        name : str
+            The channel.
+        values : numpy.ndarray
+            One for each entry of `time`.
+        """
         if np.shape(values) != self.time.shape:
             raise ValueError(f"{name} needs {len(self.time)} values, not {np.shape(values)}")
         self._replaced[names.key(name)] = np.array(values, float)

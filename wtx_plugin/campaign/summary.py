@@ -66,8 +66,8 @@ def _wind(run: Run, asked: str | None) -> tuple[float, float]:
             if asked and run.unit(name) not in ("m/s", units.NO_UNIT):
                 raise ReadError(f"its wind_channel {name} is in {run.unit(name)}, not m/s")
             mean = float(np.add.reduce(run[name])) / len(run.time)
-            deviation = run[name] - mean
-            return mean, math.sqrt(dot(deviation, deviation) / len(run.time))
+            fluctuation = run[name] - mean
+            return mean, math.sqrt(dot(fluctuation, fluctuation) / len(run.time))
     return math.nan, math.nan
 
 

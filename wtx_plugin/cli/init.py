@@ -21,7 +21,7 @@ from wtx_plugin.config.model import Case
 from wtx_plugin.config.options import normal_dlc
 from wtx_plugin.core import iec
 from wtx_plugin.io import names, units
-from wtx_plugin.pipeline.plan import open_source
+from wtx_plugin.pipeline.opening import open_source
 from wtx_plugin.pipeline.plugins import Registry
 
 _DLC = re.compile(r"dlc[ _-]?(\d)[._p]?(\d)(?!\d)", re.IGNORECASE)

@@ -8,21 +8,16 @@ import numpy as np
 from wtx_plugin.base.errors import ReadError, prefixed
 from wtx_plugin.cli.output import print_csv, print_table, tell
 from wtx_plugin.io.series.source import Samples
-from wtx_plugin.pipeline.loading import find_plugins
-from wtx_plugin.pipeline.plan import open_source
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.opening import open_lone_file
 
 _HEADINGS = ("channel", "unit", "min", "max", "mean", "std")
 
 
 def main(options: argparse.Namespace) -> int:
-    with prefixed(ReadError, options.file):
-        if not options.file.is_file():
-            raise ReadError("there is no such file")
-        with open_source(options.file, Registry(find_plugins([], options.file.parent))) as source:
-            samples = source.read(range(len(source.names)))
-            labels = enumerate(zip(source.names, source.units, strict=True))
-            rows = [(name, unit, *_statistics(samples, index, name)) for index, (name, unit) in labels]
+    with prefixed(ReadError, options.file), open_lone_file(options.file) as source:
+        samples = source.read(range(len(source.names)))
+        labels = enumerate(zip(source.names, source.units, strict=True))
+        rows = [(name, unit, *_statistics(samples, index, name)) for index, (name, unit) in labels]
     for warning in samples.warnings:
         tell("warning", f"{options.file}: {warning}")
     if options.csv:

@@ -1,6 +1,7 @@
 """Plain tables and messages for the terminal."""
 
 import csv
+import math
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -27,7 +28,7 @@ def print_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     def cell(value: object) -> object:
         if isinstance(value, str):
             return value if value.removeprefix("-").isidentifier() else guard(printable(value))
-        return "" if value != value else value
+        return "" if isinstance(value, float) and math.isnan(value) else value
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(headings)

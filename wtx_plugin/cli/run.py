@@ -1,6 +1,7 @@
 """`wtx run`."""
 
 import argparse
+import math
 import signal
 import sys
 import threading
@@ -58,8 +59,9 @@ def _summarise(results: Results) -> None:
         if rows or result.summary:
             print(f"\n{step}")
         if rows:
-            columns = ["channel", "unit", "side", "characteristic", "lower", "upper", "design", "basis"]
-            columns = [name for name in columns if any(row[name] == row[name] for row in rows)]
+            numbers = ["characteristic", "lower", "upper", "design"]
+            filled = [name for name in numbers if not all(math.isnan(row[name]) for row in rows)]
+            columns = ["channel", "unit", "side", *filled, "basis"]
             print_table(columns, ([row[name] for name in columns] for row in rows[:_MOST_ROWS]))
         if len(rows) > _MOST_ROWS:
             print(f"and {len(rows) - _MOST_ROWS} more rows in {step}.csv")

@@ -1,20 +1,18 @@
 """The config's top level, its site and its cases. Each step declares its own table."""
 
 import re
-import tomllib
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
 from wtx_plugin.core import iec
+from wtx_plugin.core.site import turbulence
 from wtx_plugin.core.site.wind import Climate, TabulatedWind, WeibullWind
-from wtx_plugin.io.encoding import decode
-
-MAX_CONFIG_BYTES = 16 << 20
 
 
 def _portable(path: Any) -> Any:
@@ -215,34 +213,24 @@ class Config(Options):
     derived: dict[str, _Derived] = Field(default={}, description="The `[derived]` table, by channel name.")
     allowable: dict[str, _Allowable] = Field(default={}, description="The `[allowable]` table, by channel name.")
 
+    def has_tables(self, dlc: str) -> bool:
+        """Whether a DLC is given as tables of maxima, and so has no time series."""
+        return any(case.dlc == dlc and case.maxima for case in self.case)
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """The content of a config file, in whatever encoding an editor saved it."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_CONFIG_BYTES + 1)
-    except OSError as error:
-        raise ConfigError(f"it cannot be read: {error.strerror}. `wtx init FOLDER` writes a config.") from None
-    if len(data) > MAX_CONFIG_BYTES:
-        raise ConfigError(f"it is larger than the {MAX_CONFIG_BYTES >> 20} MB that a config may be")
-    text = decode(data)
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise ConfigError("its lists or tables are nested too deeply") from None
-    except ValueError as error:
-        raise ConfigError(f"it is not valid TOML: {error}{_toml_hint(text, str(error))}") from None
+    def climate(self) -> Climate:
+        """The site's wind climate, or a `ConfigError` if the config has no site."""
+        if self.site is None:
+            raise ConfigError('it needs a [site] table, for example with class = "IB"')
+        return self.site.climate()
+
+    def turbulence_model(self, name: turbulence.Preset) -> turbulence.TurbulenceModel:
+        """A published turbulence model, for the site's class where it needs one."""
+        try:
+            return turbulence.preset(name, self.site.reference_turbulence() if self.site else None)
+        except FitError as error:
+            raise ConfigError(str(error)) from None
 
 
-def _toml_hint(text: str, message: str) -> str:
-    where = re.search(r"line (\d+)", message)
-    line = text.split("\n")[int(where[1]) - 1] if where else ""
-    if "\\" in line:
-        return ". In double quotes a backslash starts an escape: use forward slashes or single quotes."
-    if re.search("[\u201c\u201d\u2018\u2019]", line):
-        return ". Replace the curly quotes with straight ones."
-    if "\u00a0" in line:
-        return ". Replace the non-breaking space with an ordinary one."
-    if re.search(r"=\s*-?\d+,\d", line):
-        return ". Write decimals with a point."
-    return ""
+def site_table(site: str | Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    """From Python, a bare class stands for the `[site]` table."""
+    return {"class": site} if isinstance(site, str) else site

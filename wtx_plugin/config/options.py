@@ -13,7 +13,19 @@ _HOURS = {"h": 1.0, "d": 24.0, "y": 8760.0}
 
 
 class Options(BaseModel):
-    """Typed options. Keys may be in any letter case; an unknown key is an error that suggests another."""
+    """The base of a step's table in the config: a pydantic model.
+
+    Keys may be in any letter case, and an unknown key is an error that suggests another.
+
+    Examples
+    --------
+    >>> import wtx_plugin as wtx
+    >>> class TravelOptions(wtx.Options):
+    ...     channel: str = "BldPitch1"
+    ...     limit: float = 500
+    >>> TravelOptions.model_validate({"Limit": 800})
+    TravelOptions(channel='BldPitch1', limit=800.0)
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -75,7 +87,7 @@ def describe(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, st
             for value in get_args(kind)
         ]
         parts = [
-            "Required." * field.is_required(),
+            "Required." if field.is_required() else "",
             field.description,
             choices and f"One of {', '.join(choices)}.",
         ]
@@ -99,7 +111,8 @@ def years(period: str) -> float:
     return float(match[1]) * _HOURS[match[2]] / _HOURS["y"]
 
 
-def _period(value: Any) -> str:
+def valid_period(value: Any) -> str:
+    """A return period in its usual spelling, or a `ValueError`."""
     if not 1 / 6 < years(str(value)) * _HOURS["y"] < 1e13:
         raise ValueError(f"{value!r} is not between ten minutes and a billion years")
     return str(value).strip().casefold()
@@ -127,5 +140,11 @@ lower = BeforeValidator(lambda value: value.strip().casefold() if isinstance(val
 
 Names = Annotated[list[str], listed]
 Dlc = Annotated[str, BeforeValidator(normal_dlc)]
-Period = Annotated[str, BeforeValidator(_period)]
+Period = Annotated[str, BeforeValidator(valid_period)]
 Periods = Annotated[list[Period], listed, AfterValidator(_in_order)]
+Side = Annotated[Literal["max", "min"], lower]
+Pairs = Annotated[
+    list[tuple[str, str]],
+    BeforeValidator(lambda v: [v] if isinstance(v, list | tuple) and v and isinstance(v[0], str) else v),
+]
+"""Pairs of channels; a single pair needs no outer brackets."""

@@ -13,6 +13,11 @@ PERIOD = 600.0
 """The reference period of short-term distributions, in seconds."""
 
 PERIODS_PER_YEAR = 365 * 24 * 6
+SHORTEST_RUN = 60.0
+"""Seconds; our limit, not the IEC's. A shorter run does not hold the slow gusts that make a ten-minute extreme."""
+SHORTEST_RUN_USED = 0.99 * SHORTEST_RUN
+"""Allows for a record that lacks its first or last time step."""
+
 EXTRAPOLATION_FACTOR = 1.25
 MIN_SEEDS = 6
 CONVERGENCE_LIMIT = 0.15

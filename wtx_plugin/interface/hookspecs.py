@@ -16,11 +16,22 @@ if TYPE_CHECKING:
     from wtx_plugin.core.stats.distributions import Family
     from wtx_plugin.core.stats.fitting import Fitter
     from wtx_plugin.interface.step import Step
+    from wtx_plugin.interface.writer import Writer
     from wtx_plugin.io.series.source import Reader
-    from wtx_plugin.writers import Writer
 
 hookspec = pluggy.HookspecMarker("wtx")
 hookimpl = pluggy.HookimplMarker("wtx")
+"""Marks a plugin's function as the implementation of the hook of its name. It takes pluggy's options.
+
+Examples
+--------
+>>> import wtx_plugin as wtx
+>>> @wtx.hookimpl(tryfirst=True)
+... def wtx_prepare_run(run):
+...     run.skip(5)
+>>> wtx_prepare_run.wtx_impl["tryfirst"]
+True
+"""
 
 
 @hookspec

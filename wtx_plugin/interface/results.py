@@ -2,52 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from wtx_plugin.base import display
+from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.figures import Figure
+from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Note
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.axes import Axes
 
 DESIGN_COLUMNS = ("channel", "unit", "side", "characteristic", "load_factor", "design")
-
-
-def frame(data: Any, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A DataFrame. pandas is imported here, late, because workers do not need it."""
-    import pandas as pd
-
-    return pd.DataFrame(data, columns=None if columns is None else list(columns))
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A drawing on one set of axes. The report shows those with the same `group` together."""
-
-    name: str
-    title: str
-    draw: Callable[[Axes], None]
-    group: str = ""
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw on `ax`, or on a new pyplot figure."""
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.subplots(layout="constrained")[1]
-        self.draw(ax)
-        ax.set_title(self.title, fontsize="medium", wrap=False)
-        legend = ax.get_legend()
-        for text in (ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts, *(legend.texts if legend else ())):
-            text.set_parse_math(False)
-        return ax
+_FIGURES_SHOWN = 6
+"""In a notebook."""
 
 
 @dataclass(frozen=True)
 class View:
-    """A table as the report shows it. `marked` holds the row number and column name of cells to stress."""
+    """A table as the report shows it.
+
+    Parameters
+    ----------
+    title : str
+        Its heading.
+    table : pandas.DataFrame
+        Its content.
+    caption : str
+        A sentence or two that go with it.
+    marked : sequence of (int, str)
+        The row number and column name of each cell to stress.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> travel = pd.DataFrame({"wind_speed": [12, 18], "travel": [410, 655]})
+    >>> wtx.View("Pitch travel", travel, "Degrees in ten minutes.", marked=[(1, "travel")]).title
+    'Pitch travel'
+    """
 
     title: str
     table: pd.DataFrame
@@ -57,10 +52,31 @@ class View:
 
 @dataclass(frozen=True)
 class StepResult:
-    """A step's output: `table` becomes `<step>.csv`, and each of `tables` `<step>_<key>.csv`.
+    """A step's output. In a notebook it shows itself.
 
-    The report shows `views`, or without them the main table. `summary` lines are printed by `wtx run`.
-    `model` carries fitted objects to later steps of the same run; its layout is not a public interface.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The main table, which becomes ``<step>.csv``.
+    tables : mapping of str to pandas.DataFrame
+        Further ones, which become ``<step>_<key>.csv``.
+    figures : sequence of Figure
+        For the report and the folder ``figures``.
+    views : sequence of View, optional
+        What the report shows. By default the main table.
+    summary : sequence of str
+        Lines that ``wtx run`` prints.
+    model : object
+        Carries fitted objects to later steps of the same run. That of a built-in step is not a public interface.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> runs = pd.DataFrame({"file": ["a.outb", "b.outb"], "travel": [410, 655]})
+    >>> result = wtx.StepResult(runs.nlargest(1, "travel"), {"runs": runs}, summary=["The most is 655 deg."])
+    >>> result.table["file"].tolist(), list(result.tables)
+    (['b.outb'], ['runs'])
     """
 
     table: pd.DataFrame
@@ -71,16 +87,66 @@ class StepResult:
     model: Any = None
 
     def figure(self, name: str) -> Figure:
-        """The figure of this name."""
+        """One of the figures.
+
+        Parameters
+        ----------
+        name : str
+            Its name. A `KeyError` lists those that there are.
+
+        Returns
+        -------
+        Figure
+        """
         for figure in self.figures:
             if figure.name == name:
                 return figure
         raise KeyError(f"no figure {name!r}; there are {[figure.name for figure in self.figures]}")
 
+    def _repr_html_(self) -> str:
+        views = [View("", self.table)] if self.views is None else self.views
+        parts = [display.bullets(self.summary)]
+        parts += [display.heading(view.title) + display.table(view.table) for view in views]
+        parts += [figure._repr_html_() for figure in self.figures[:_FIGURES_SHOWN]]
+        if more := [figure.name for figure in self.figures[_FIGURES_SHOWN:]]:
+            parts.append(display.bullets([f"figure(name) gives the other figures: {first_few(more, 30)}"]))
+        return "".join(parts)
+
 
 @dataclass(frozen=True)
 class Results(Mapping[str, StepResult]):
-    """Each step's result by name, with what is needed to trace them."""
+    """What `run` and `load_results` return: a mapping of each step's name to its `StepResult`.
+
+    In a notebook it shows its design loads and warnings.
+
+    Attributes
+    ----------
+    warnings : list of str
+        The messages that need attention.
+    notes : list
+        All messages, each with ``level``, ``source`` and ``message``.
+    tables : dict of str to pandas.DataFrame
+        All tables, by the names of their files.
+    design_loads : pandas.DataFrame
+        The rows of every main table that gives design values.
+    exceeded : list of str
+        One sentence for each allowable load that is not met.
+    config : mapping
+        The config with all defaults filled in.
+    inputs : list of mapping
+        Every file that was used.
+    left_out : mapping of str to str
+        The reason for each file that was not.
+
+    Examples
+    --------
+    >>> import wtx_plugin
+    >>> results = wtx_plugin.run("fixtures/larsen/wtx.toml", cache=False)
+    >>> list(results), results.warnings
+    (['reliability'], [])
+    >>> list(results.tables)
+    ['reliability', 'reliability_design_point', 'reliability_calibration']
+    """
 
     steps: Mapping[str, StepResult]
     notes: Sequence[Note]
@@ -107,6 +173,11 @@ class Results(Mapping[str, StepResult]):
 
     def __repr__(self) -> str:
         return f"<Results of {', '.join(self.steps)}; {len(self.warnings)} warning(s)>"
+
+    def _repr_html_(self) -> str:
+        loads = self.design_loads
+        parts = [display.heading(f"Results of {', '.join(self.steps)}"), display.table(loads) if len(loads) else ""]
+        return "".join([*parts, display.bullets([*self.exceeded, *self.warnings])])
 
     @property
     def warnings(self) -> list[str]:

@@ -2,78 +2,232 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from wtx_plugin.campaign.catalog import Catalog
-from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.model import Config
 from wtx_plugin.config.options import Options
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.longterm.loads import Load
+from wtx_plugin.longterm.methods import Methods
+from wtx_plugin.longterm.options import ExtrapolationOptions
 
 if TYPE_CHECKING:
     from wtx_plugin.interface.results import StepResult
-    from wtx_plugin.pipeline.plugins import Registry
 
 OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 @dataclass(frozen=True)
 class Setup:
-    """What a step may consult before any run is read."""
+    """What a step may consult before any run is read, as ``self.setup``.
+
+    Attributes
+    ----------
+    channels : list of str
+        The config's ``channels``, with wildcards expanded.
+    dlcs : list of str
+        The design load cases, in the config's order.
+    config : object
+        The config, with its keys as attributes.
+    catalog : object
+        Looks channels up, whatever their letter case or alias: ``find(name)`` gives the name that the outputs use or
+        None, ``require(name)`` the same or a `ConfigError`, ``select(patterns)`` expands wildcards, and ``unit(name)``
+        gives the unit.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> class Look(wtx.Step):
+    ...     name = "look"
+    ...     def compute(self, campaign):
+    ...         print(self.setup.dlcs, self.setup.channels, self.setup.catalog.find("RootMFlp1"))
+    ...         return wtx.StepResult(pd.DataFrame())
+    >>> class Plugin:
+    ...     @wtx.hookimpl
+    ...     def wtx_register_steps(self):
+    ...         return [Look]
+    >>> case = {"dlc": "6.1", "files": "fixtures/nrel5mw/dlc61/*.outb"}
+    >>> results = wtx.run({"steps": "look", "channels": "TwrBsMx*", "case": case}, plugins=[Plugin()])
+    ['6.1'] ['TwrBsMxt'] RootMyb1
+    """
 
     config: Config
     catalog: Catalog
     channels: list[str]
-    """The config's `channels`, with wildcards expanded."""
     steps: Mapping[str, Step[Any]]
     """The steps that run before this one."""
-    registry: Registry
+    registry: Methods
+    extrapolation: ExtrapolationOptions | None = None
+    """The options of the `extrapolation` step, if it runs."""
 
     @property
     def dlcs(self) -> list[str]:
         """The design load cases, in the config's order."""
         return list(dict.fromkeys(case.dlc for case in self.config.case))
 
+    @property
+    def extrapolated_channels(self) -> list[str]:
+        """The channels of the `extrapolation` step; none if it does not run."""
+        if (options := self.extrapolation) is None:
+            return []
+        return self.catalog.select(options.channels, options.dlc) if options.channels else self.channels
+
 
 class Step(Generic[OptionsT]):
-    """A per-run reduction and a campaign computation. The docstring's first line shows in `wtx steps`.
+    """An analysis: a reduction of each run, and a computation on the whole campaign.
 
-    A step is built once in the main process and once in each worker, so `__init__` should be cheap
-    and `reduce` must not rely on state left by other runs.
+    A subclass sets `name` and defines `compute`. The first line of its docstring shows in ``wtx steps``. It is built
+    once in the main process and once in each worker, so ``__init__`` should be cheap, and `reduce` must not rely on
+    state that other runs have left.
+
+    Parameters
+    ----------
+    options : Options
+        Its table of the config, as an instance of `options_model`.
+    setup : Setup
+        The config and the channels.
+
+    Attributes
+    ----------
+    name : str
+        What ``steps`` and its table in the config call it.
+    options_model : type
+        A subclass of `Options`.
+    after : tuple of str
+        Steps that come first if they run at all.
+    requires : tuple of str
+        Steps that come first, and are run even if the config does not list them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import wtx_plugin as wtx
+    >>> class Swing(wtx.Step):
+    ...     name = "swing"
+    ...     def reduce(self, run):
+    ...         return {"swing": run["M"].max() - run["M"].min()}
+    ...     def compute(self, campaign):
+    ...         return wtx.StepResult(pd.DataFrame([campaign.record(run) for run in campaign.runs]))
+    >>> class Plugin:
+    ...     @wtx.hookimpl
+    ...     def wtx_register_steps(self):
+    ...         return [Swing]
+    >>> series = pd.DataFrame({"Time_[s]": [0, 1, 2], "M_[kN-m]": [5, 9, 7]})
+    >>> wtx.run({"steps": "swing"}, data={"1.1": series}, plugins=[Plugin()])["swing"].table["swing"].tolist()
+    [4.0]
     """
 
     name: ClassVar[str]
     options_model: ClassVar[type[Options]] = Options
     after: ClassVar[tuple[str, ...]] = ()
-    """Steps that come first if they run at all."""
     requires: ClassVar[tuple[str, ...]] = ()
-    """Steps that come first and are run even if the config does not list them."""
 
     def __init__(self, options: OptionsT, setup: Setup) -> None:
         self.options, self.setup = options, setup
 
     def reads(self, dlc: str) -> bool:
-        """Whether `reduce` wants the runs of this DLC."""
+        """Whether `reduce` wants the runs of this DLC.
+
+        Parameters
+        ----------
+        dlc : str
+            The design load case.
+
+        Returns
+        -------
+        bool
+        """
         return True
 
     def channels(self, dlc: str) -> Sequence[str]:
-        """The channels that `reduce` needs. A file without one of them is a bad file."""
+        """The channels that `reduce` needs. A file without one of them is a bad file.
+
+        Parameters
+        ----------
+        dlc : str
+            The design load case.
+
+        Returns
+        -------
+        sequence of str
+            By default the config's ``channels``.
+        """
         return self.setup.channels
 
     def optional_channels(self, dlc: str) -> Sequence[str]:
-        """The channels that `reduce` uses if `name in run`."""
+        """The channels that `reduce` uses if `name in run`.
+
+        Parameters
+        ----------
+        dlc : str
+            The design load case.
+
+        Returns
+        -------
+        sequence of str
+        """
         return ()
 
+    def long_term_loads(self) -> Iterable[Load | str]:
+        """The loads whose long-term distribution `compute` will ask `Campaign.long_term` for.
+
+        Returns
+        -------
+        iterable of Load or str
+            Loads, or the names of channels. Their channels need not be among those of `channels`.
+        """
+        return ()
+
+    def long_term_dlc(self) -> str:
+        """The DLC whose runs those loads are fitted to.
+
+        Returns
+        -------
+        str
+            By default that of the `extrapolation` step, or without that step 1.1.
+        """
+        return self.setup.extrapolation.dlc if self.setup.extrapolation else "1.1"
+
     def cache_key(self) -> object:
-        """Everything besides channels that `reduce` depends on, as a value with a stable `repr`."""
+        """Everything besides channels that `reduce` depends on, as a value with a stable `repr`.
+
+        Returns
+        -------
+        object
+            By default the options.
+        """
         return self.options
 
     def reduce(self, run: Run) -> Record:
-        """What to keep of one run."""
+        """What to keep of one run. It is called in the workers.
+
+        Parameters
+        ----------
+        run : Run
+            The time series.
+
+        Returns
+        -------
+        Record
+        """
         return {}
 
     def compute(self, campaign: Campaign) -> StepResult:
-        """Tables and figures from the records."""
+        """Tables and figures from the records.
+
+        Parameters
+        ----------
+        campaign : Campaign
+            The runs and their records.
+
+        Returns
+        -------
+        StepResult
+        """
         raise NotImplementedError(f"step {self.name!r} must define compute()")

@@ -1,150 +1,139 @@
 """Reasons not to believe an extrapolated load."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from wtx_plugin.base.errors import FitError, first_few
-from wtx_plugin.base.notes import Notes
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation import goodness
+from wtx_plugin.core.extrapolation import goodness, presets
 from wtx_plugin.longterm.bins import percent
-from wtx_plugin.longterm.data import Estimate, LongTermData
-from wtx_plugin.longterm.result import Levels, Tail, governing
+from wtx_plugin.longterm.tail_fit import TailFit
 
 OUTLIER_EFFECT = 0.1
 POOR_P, POOR_DISTANCE = 0.01, 0.1
 DISAGREEMENT = 0.3
 WIDE_INTERVAL = 0.5
-"""The fractions are of the channel's size: the larger of the estimate and its largest magnitude seen."""
+"""The fractions are of the load's size: the larger of the estimate and its largest magnitude seen."""
 
 
-class Diagnostics:
-    """Collects findings, so that one that many channels share is told once."""
+@dataclass(frozen=True)
+class Finding:
+    """What a check found. `flag` is the short form for a table's `note` column, and may be empty."""
 
-    def __init__(self, data: LongTermData) -> None:
-        self._data = data
-        self._found: dict[tuple[bool, str], list[str]] = defaultdict(list)
-        self._by_tail: dict[Tail, list[str]] = defaultdict(list)
+    flag: str
+    message: str
+    warning: bool = True
 
-    def add(self, tail: Tail, flag: str, message: str, *, warning: bool = True) -> None:
-        """`flag` is the short form for the table's `note` column."""
-        self._found[warning, message].append(str(tail))
-        if flag:
-            self._by_tail[tail].append(flag)
 
-    def note(self, tail: Tail) -> str:
-        return "; ".join(dict.fromkeys(self._by_tail[tail]))
+class Checks:
+    """The checks on a tail's level at one probability. Messages give loads as severities times `sign`."""
 
-    def report(self, notes: Notes) -> None:
-        for (warning, message), tails in self._found.items():
-            (notes.warn if warning else notes.inform)(f"{first_few(tails, 12)}: {message}")
+    def __init__(self, tail: TailFit, probability: float, sign: float) -> None:
+        self._tail, self._data, self._probability, self._sign = tail, tail.data, probability, sign
+        self._level = tail.level(probability)
+        self._size = tail.size(self._level)
 
-    def check(
-        self,
-        tail: Tail,
-        estimate: Estimate,
-        levels: Levels,
-        probability: float,
-        bins: list[dict[str, Any]],
-        others: Mapping[str, float],
-    ) -> None:
-        """Judge the level at `probability`; `others` are other methods' levels there."""
-        level, lower, upper = levels.at(probability)
-        size = self._data.size(tail.number, level)
-        if estimate.fit.remark:
-            self.add(tail, "from run maxima", estimate.fit.remark, warning=False)
-        self._left_out(tail, estimate)
-        self._outliers(tail, estimate, probability, level, size)
-        self._below_observed(tail, estimate, probability, level)
-        self._bins(tail, bins)
-        if levels.no_interval:
-            self.add(tail, "no interval", f"no interval can be given: {levels.no_interval}")
-        elif upper - lower > WIDE_INTERVAL * size:
-            self.add(
-                tail,
-                "wide interval",
-                "the 90% interval is wider than half the load; more seeds would narrow it",
-            )
-        if far := {name: other for name, other in others.items() if abs(other - level) > DISAGREEMENT * size}:
-            listed = first_few([f"{name} gives {tail.sign * other:,.6g}" for name, other in far.items()])
-            self.add(
-                tail,
-                "methods disagree",
-                f"methods disagree widely: against {tail.sign * level:,.6g}, {listed}",
-            )
+    def findings(self) -> list[Finding]:
+        remark = self._tail.fit.remark
+        return [
+            *([Finding("from run maxima", remark, warning=False)] if remark else []),
+            *self._bins_left_out(),
+            *self._outliers(),
+            *self._below_observed(),
+            *self._governing_bins(),
+            *self._interval(),
+            *self._other_methods(),
+        ]
 
-    def _left_out(self, tail: Tail, estimate: Estimate) -> None:
-        missing = [i for i in range(len(self._data.cells)) if i not in estimate.cells]
-        if missing:
-            cells = [self._data.cells[i] for i in missing]
+    def _load(self, severity: float) -> str:
+        return f"{self._sign * severity:,.6g}"
+
+    def _bins_left_out(self) -> Iterator[Finding]:
+        estimate = self._tail.estimate
+        if missing := [each for number, each in enumerate(self._data.bins) if number not in estimate.bins]:
             reason = next(iter(estimate.fit.skipped.values()), "no usable runs")
-            self.add(
-                tail,
+            share = percent(sum(each.weight for each in missing))
+            yield Finding(
                 "bins left out",
-                f"no fit at {first_few(list(map(str, cells)), 12)} ({reason}). This probability, "
-                f"{percent(sum(cell.weight for cell in cells))} of the time, is left out, so the load may be too low.",
+                f"no fit at {first_few(list(map(str, missing)), 12)} ({reason}). This probability, "
+                f"{share} of the time, is left out, so the load may be too low.",
             )
 
-    def _outliers(self, tail: Tail, estimate: Estimate, probability: float, level: float, size: float) -> None:
-        samples = estimate.fit.samples
-        masks = goodness.outliers(samples)
+    def _outliers(self) -> Iterator[Finding]:
+        masks = goodness.outliers(self._tail.fit.samples)
         if not any(mask.any() for mask in masks):
             return
+        samples = self._tail.resampleable.samples
+        rest = [sample.take(np.flatnonzero(~mask)) for sample, mask in zip(samples, masks, strict=True)]
         try:
-            rest = [sample.take(np.flatnonzero(~mask)) for sample, mask in zip(samples, masks, strict=True)]
-            without = self._data.extrapolator.estimator.fit([s for s in rest if len(s)]).level(probability)
+            without = self._data.plan.estimator.fit([sample for sample in rest if len(sample)]).level(self._probability)
         except FitError:
             return
-        found = sorted(
-            (-float(sample.maxima[i]), cell, int(i))
-            for cell, sample, mask in zip(estimate.cells, samples, masks, strict=True)
+        outliers = [
+            (float(sample.maxima[i]), int(self._data.members[number][i]))
+            for number, sample, mask in zip(self._tail.estimate.bins, samples, masks, strict=True)
             for i in np.flatnonzero(mask)
-        )
-        if abs(level - without) > OUTLIER_EFFECT * min(size, max(abs(without), size / 2)) or -found[0][0] > without:
-            listed = [f"{-tail.sign * value:,.6g} in {self._data.origin(cell, i)}" for value, cell, i in found[:50]]
-            self.add(
-                tail,
+        ]
+        outliers.sort(key=lambda outlier: -outlier[0])
+        highest = outliers[0][0]
+        scale = min(self._size, max(abs(without), self._size / 2))
+        if abs(self._level - without) > OUTLIER_EFFECT * scale or highest > without:
+            listed = [
+                f"{self._load(severity)} in {self._data.segments.origin(self._tail.tail, segment)}"
+                for severity, segment in outliers[:50]
+            ]
+            yield Finding(
                 "outlier",
-                f"outliers drive the result: {first_few(listed, 3)}. Without them it is {tail.sign * without:,.6g}, not "
-                f"{tail.sign * level:,.6g}. They are kept; check whether they are real loads.",
+                f"outliers drive the result: {first_few(listed, 3)}. Without them it is {self._load(without)}, not "
+                f"{self._load(self._level)}. They are kept; check whether they are real loads.",
             )
 
-    def _below_observed(self, tail: Tail, estimate: Estimate, probability: float, level: float) -> None:
-        fit = estimate.fit
+    def _below_observed(self) -> Iterator[Finding]:
+        fit, observed = self._tail.fit, self._tail.observed
         tops = [float(sample.maxima.max()) for sample in fit.samples] if fit.per_bin else [fit.observed]
         ended = [i for i, top in enumerate(tops) if not fit.parts[i].sf(top - 1e-6 * (abs(top) + fit.spread)) > 0]
         if ended:
-            where = (
-                first_few([str(self._data.cells[estimate.cells[i]]) for i in ended]) if fit.per_bin else "all speeds"
-            )
-            self.add(
-                tail,
-                "bounded below observed",
-                f"the fit at {where} is bounded below a load that was observed",
-            )
-        observed = self._data.observed(tail.number)
+            bins = [str(self._data.bins[self._tail.estimate.bins[i]]) for i in ended]
+            where = first_few(bins) if fit.per_bin else "all speeds"
+            yield Finding("bounded below observed", f"the fit at {where} is bounded below a load that was observed")
         # Rare winds are simulated far more often than they blow, so a record can be older than it looks.
         span = max(float(sample.durations.sum()) / iec.PERIOD / sample.weight for sample in fit.samples)
-        if level < observed - 1e-6 * abs(observed) and probability * span < 0.2:
-            self.add(
-                tail,
-                "below observed",
-                f"the result is less severe than the observed {tail.sign * observed:,.6g}",
+        if self._level < observed - 1e-6 * abs(observed) and self._probability * span < 0.2:
+            yield Finding("below observed", f"the result is less severe than the observed {self._load(observed)}")
+
+    def _governing_bins(self) -> Iterator[Finding]:
+        tail = self._tail
+        governing = [(tail.fit.samples[i].wind_speed, tail.quality(i)) for i in tail.governing(self._probability)]
+        if poor := [f"{speed:g}" for speed, q in governing if q.ks_p < POOR_P and q.ks_distance > POOR_DISTANCE]:
+            yield Finding(
+                "poor fit", f"a poor fit to the run maxima (KS p < 1%) at the governing {', '.join(poor)} m/s"
             )
-
-    def _bins(self, tail: Tail, bins: list[dict[str, Any]]) -> None:
-        def speeds(rows: list[dict[str, Any]]) -> str:
-            return ", ".join(f"{row['wind_speed']:g}" for row in rows) + " m/s"
-
-        rows = governing(bins)
-        if poor := [row for row in rows if row["ks_p"] < POOR_P and row["ks_distance"] > POOR_DISTANCE]:
-            self.add(tail, "poor fit", f"a poor fit to the run maxima (KS p < 1%) at the governing {speeds(poor)}")
-        if any(row["independence"] > goodness.INDEPENDENCE_LIMIT for row in rows):
+        if any(quality.independence > goodness.INDEPENDENCE_LIMIT for _, quality in governing):
             message = "successive extremes are not independent in a governing bin; use longer blocks or separations"
-            self.add(tail, "dependent extremes", message)
-        if any(row["converged"] == "no" for row in rows):
-            message = "a governing bin fails the IEC check on the 84% quantile (see extrapolation_bins.csv)"
-            self.add(tail, "", message, warning=False)
+            yield Finding("dependent extremes", message)
+        if any(quality.converged == "no" for _, quality in governing):
+            yield Finding("", "a governing bin fails the IEC check on the 84% quantile", warning=False)
+
+    def _interval(self) -> Iterator[Finding]:
+        intervals = self._tail.intervals(self._probability)
+        lower, upper = intervals.ends[self._probability]
+        if intervals.failure:
+            yield Finding("no interval", f"no interval can be given: {intervals.failure}")
+        elif upper - lower > WIDE_INTERVAL * self._size:
+            yield Finding("wide interval", "the 90% interval is wider than half the load; more seeds would narrow it")
+
+    def _other_methods(self) -> Iterator[Finding]:
+        plan, tail = self._data.plan, self._tail
+        usual = presets.DEFAULT_FOR_MAXIMA if plan.estimator == presets.GUMBEL else presets.GUMBEL
+        probabilities = tail.wanted if self._probability in tail.wanted else (self._probability,)
+        far = []
+        for estimator in plan.compared_with(tail.tail.load) or [usual]:
+            other = tail.by_other_method(estimator, probabilities).levels.get(self._probability)
+            if other is not None and abs(other - self._level) > DISAGREEMENT * self._size:
+                far.append(f"{estimator.name} gives {self._load(other)}")
+        if far:
+            yield Finding(
+                "methods disagree", f"methods disagree widely: against {self._load(self._level)}, {first_few(far)}"
+            )

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import typing
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
@@ -12,34 +13,43 @@ from wtx_plugin.base.errors import ConfigError, did_you_mean, pick
 from wtx_plugin.config.options import explain
 from wtx_plugin.core.extrapolation.composed import Composed
 from wtx_plugin.core.extrapolation.estimator import Estimator
+from wtx_plugin.core.extrapolation.extremes import Extremes
+from wtx_plugin.core.stats.distributions import Family
+from wtx_plugin.core.stats.fitting import Fitter
 from wtx_plugin.longterm.options import Method
-
-if TYPE_CHECKING:
-    from wtx_plugin.pipeline.plugins import Registry
 
 _PIECES = {"extremes": "extremes", "family": "family", "fit": "fitter"}
 """Config keys that swap a piece, and the estimator's field for each."""
 
 
-def build_estimator(method: Method, registry: Registry) -> Estimator:
+class Methods(Protocol):
+    """What the plugins, the built-in one among them, offer to build a method from, by name."""
+
+    @property
+    def estimators(self) -> Mapping[str, Estimator]: ...
+    @property
+    def extremes(self) -> Mapping[str, Extremes]: ...
+    @property
+    def families(self) -> Mapping[str, type[Family]]: ...
+    @property
+    def fits(self) -> Mapping[str, Fitter]: ...
+
+
+def build_estimator(method: Method, offered: Methods) -> Estimator:
     """A preset as it is, or from a table: its `preset`, pieces to swap, and options of any of the pieces."""
     if isinstance(method, str):
-        return pick(registry.estimators, method, "method")
+        return pick(offered.estimators, method, "method")
     given = {key.casefold(): value for key, value in method.items()}
     settings = ", ".join(f"{key}={value}" for key, value in given.items())
     name = str(given.pop("name", None) or settings or "gumbel")
-    estimator = pick(registry.estimators, str(given.pop("preset", "gumbel")), "preset")
-    offered: dict[str, Any] = {
-        "extremes": registry.extremes,
-        "family": registry.families,
-        "fit": registry.fits,
-    }
+    estimator = pick(offered.estimators, str(given.pop("preset", "gumbel")), "preset")
+    choices: dict[str, Any] = {"extremes": offered.extremes, "family": offered.families, "fit": offered.fits}
     pieces = {field: getattr(estimator, field) for field in _PIECES.values() if hasattr(estimator, field)}
     for key, field in _PIECES.items():
         if key in given:
             if not isinstance(estimator, Composed):
                 raise ConfigError(f"the preset {estimator.name} has no {key} to swap")
-            pieces[field] = pick(offered[key], str(given.pop(key)), key)
+            pieces[field] = pick(choices[key], str(given.pop(key)), key)
     known = ["name", "preset", *_PIECES]
     try:
         for field, piece in pieces.items():
@@ -48,7 +58,8 @@ def build_estimator(method: Method, registry: Registry) -> Estimator:
         estimator = dataclasses.replace(estimator, name=name, **pieces, **_take_options(estimator, given, known))
     except ValueError as error:
         raise ConfigError(f"method: {error}") from None
-    for key in given:
+    if given:
+        key = next(iter(given))
         raise ConfigError(f"method: {key!r} is no option of these pieces.{did_you_mean(key, known)}")
     return estimator
 

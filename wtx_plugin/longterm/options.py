@@ -1,12 +1,16 @@
 """The `[extrapolation]` table."""
 
+import itertools
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from wtx_plugin.config.options import Dlc, Names, Options, Periods, listed, lower
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.config.model import Config
+from wtx_plugin.config.options import Dlc, Names, Options, Periods, Side, listed, lower
+from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation.extremes import Peaks
 from wtx_plugin.core.site.turbulence import Preset
-from wtx_plugin.steps.shared import Side
 
 Method = str | dict[str, Any]
 
@@ -22,10 +26,16 @@ class ToftStudy(Options):
     """Toft's table: the load with and without statistical uncertainty, for every combination."""
 
     runs: list[Annotated[int, Field(ge=2)]] = Field(default=[], description="Runs per bin. Default: all.")
-    thresholds: list[float] = Field(default=[1.4, 2.0, 2.5], min_length=1, description="Deviations over the mean.")
+    thresholds: list[float] = Field(
+        default=[1.4, 2.0, 2.5], min_length=1, description="Standard deviations over the mean."
+    )
     separations: list[Annotated[float, Field(ge=0)]] = Field(
         default=[5, 10, 15, 30], min_length=1, description="Seconds between peaks."
     )
+
+    def peaks(self) -> list[Peaks]:
+        """The kinds of peaks that the study needs of each run."""
+        return [Peaks(threshold=t, separation=s) for t, s in itertools.product(self.thresholds, self.separations)]
 
 
 class ExtrapolationOptions(Options):
@@ -53,3 +63,10 @@ class ExtrapolationOptions(Options):
     turbulence_classes: int = Field(default=3, ge=2, le=10, description="Per wind bin, if names give no `ti` level.")
     load_cases: LoadCaseValues | None = Field(default=None, description="Adds `extrapolation_load_cases.csv`.")
     toft: ToftStudy | None = Field(default=None, description="Adds `extrapolation_toft.csv`.")
+
+    def factor(self, config: Config) -> float:
+        """The load factor on the extrapolated loads."""
+        stated = {case.load_factor for case in config.case if case.dlc == self.dlc} - {None}
+        if self.load_factor is None and len(stated) > 1:
+            raise ConfigError(f"the cases of DLC {self.dlc} have different load factors; set load_factor here")
+        return self.load_factor or next(iter(stated), None) or iec.EXTRAPOLATION_FACTOR

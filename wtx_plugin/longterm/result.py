@@ -1,122 +1,276 @@
-"""One side of one channel: its levels, its interval, and what each bin adds."""
+"""The long-term result for one side of one load, as steps and notebooks get it."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from wtx_plugin.base import display
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.base.errors import FitError
+from wtx_plugin.base.errors import ConfigError, FitError
+from wtx_plugin.base.figures import Figure, axis_label
+from wtx_plugin.base.frames import frame
+from wtx_plugin.config.options import valid_period, years
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation import goodness
-from wtx_plugin.core.extrapolation.composed import Composed
-from wtx_plugin.core.extrapolation.long_term_sum import Certain
-from wtx_plugin.core.extrapolation.shortcuts import WorstBin
-from wtx_plugin.longterm.data import Estimate, LongTermData
-from wtx_plugin.steps.shared import SIGNS
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.longterm.checks import Checks, Finding
+from wtx_plugin.longterm.figure import ExceedancePlot
+from wtx_plugin.longterm.tail_fit import TailFit
 
-GOVERNING_SHARE = 0.1
-_BAND = np.geomspace(3e-3, 1e-7, 6)
-"""Probabilities at which the interval is also found, for the figure."""
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True)
-class Tail:
-    """Which tail it is. `number` is its number in the `LongTermData`."""
+class LongTermLoad:
+    """The long-term distribution of one side of one load, with its interval and its checks.
 
-    number: int
-    channel: str
-    unit: str
-    side: str
+    A step gets one from `Campaign.long_term`, and a notebook from `extrapolate` or `extrapolate_maxima`. Loads
+    have their own sign and unit, and no load factor. A return period is a number and h, d or y, such as ``"50y"``.
+    If the runs cannot support a fit, whatever needs one raises a `FitError` that says why.
+
+    Attributes
+    ----------
+    name, unit : str
+        Of the load.
+    side : {"max", "min"}
+        Which extremes it describes.
+    method : str
+        The name of the method that fits it.
+    observed : float
+        The most severe value in the runs that are used.
+    warnings : list of str
+        The reasons not to believe the load at the longest of the return periods that were set, by default 50 years.
+
+    Examples
+    --------
+    Twelve runs at each of three wind speeds, of a load that swings more as the wind rises:
+
+    >>> import numpy as np
+    >>> import wtx_plugin
+    >>> rng = np.random.default_rng(0)
+    >>> runs = {speed: 100 + speed * rng.standard_normal((12, 601)) for speed in (10, 12, 14)}
+    >>> load = wtx_plugin.extrapolate(runs, 1.0, site={"class": "IB", "cut_in": 9, "cut_out": 15})
+    >>> lower, upper = load.interval("50y")
+    >>> load.observed < lower < load.level("50y") < upper
+    True
+    >>> shares = load.shares("50y")
+    >>> float(shares["wind_speed"][shares["share"].idxmax()])
+    14.0
+    >>> list(load.largest(3).columns)
+    ['value', 'file', 'time', 'wind_speed']
+    >>> load.plot().get_ylabel()
+    'Exceedance per 10 min'
+    """
+
+    def __init__(self, name: str, unit: str, side: str, tail: TailFit, about_bins: Sequence[str] = ()) -> None:
+        self.name, self.unit, self.side = name, unit, side
+        self.tail, self._sign, self._about_bins = tail, SIGNS[side], about_bins
+        self.checked: dict[float, list[Finding]] = {}
+        """What the checks have found, by the probability at which they were made."""
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.side}"
+
+    def __repr__(self) -> str:
+        return f"<LongTermLoad {self} by {self.method}: {self._headline()}; {len(self.warnings)} warning(s)>"
 
     @property
-    def sign(self) -> float:
-        return SIGNS[self.side]
+    def method(self) -> str:
+        """The name of the method that fits it."""
+        return self.tail.data.plan.estimator.name
+
+    @property
+    def observed(self) -> float:
+        """The most severe value in the runs that are used."""
+        return self._sign * self.tail.observed
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reasons not to believe the load: those about the wind bins, then its own."""
+        try:
+            own = [finding.message for finding in self.findings(self.tail.rarest) if finding.warning]
+        except FitError as error:
+            own = [f"cannot be extrapolated: {error}"]
+        return [*self._about_bins, *own]
+
+    def level(self, return_period: str = "50y") -> float:
+        """The load that is exceeded once in a return period: for 50 years, the characteristic load.
+
+        Parameters
+        ----------
+        return_period : str
+            Such as ``"50y"``, ``"30d"`` or ``"713h"``.
+
+        Returns
+        -------
+        float
+        """
+        probability = _probability(return_period)
+        level = self.tail.level(probability)
+        if probability < min(self.checked, default=1.0):
+            # No load leaves unchecked. The checks at a longer period stand for the shorter ones.
+            self.findings(self.tail.rarest if probability in self.tail.wanted else probability)
+        return self._sign * level
+
+    def interval(self, return_period: str = "50y") -> tuple[float, float]:
+        """The 90% interval of `level`, from redrawing the runs of each bin.
+
+        Parameters
+        ----------
+        return_period : str
+            As for `level`.
+
+        Returns
+        -------
+        lower, upper : float
+            Both are NaN with ``bootstrap = 0``, or if the fit fails on too many redraws; a warning then says so.
+        """
+        probability = _probability(return_period)
+        self.level(return_period)
+        lower, upper = sorted(self._sign * end for end in self.tail.intervals(probability).ends[probability])
+        return lower, upper
+
+    def exceedance(self, loads: ArrayLike) -> Array:
+        """The exceedance curve: the probability that an arbitrary ten minutes go beyond each load.
+
+        Parameters
+        ----------
+        loads : array_like
+            In the load's unit. On the side of the minima, beyond means below.
+
+        Returns
+        -------
+        numpy.ndarray
+            One probability for each load.
+        """
+        return self.tail.fit.sf(self._sign * np.asarray(loads, float))
+
+    def shares(self, return_period: str = "50y") -> pd.DataFrame:
+        """Which wind bins the exceedances of `level` come from.
+
+        Parameters
+        ----------
+        return_period : str
+            As for `level`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each fitted bin, with the columns of ``extrapolation_bins.csv``. ``weight`` is its share of
+            all time, and ``share`` that of the exceedances.
+        """
+        return frame(self.bin_rows(_probability(return_period)))
+
+    def largest(self, count: int = 10) -> pd.DataFrame:
+        """The runs with the most severe values, worst first.
+
+        Parameters
+        ----------
+        count : int
+            How many.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``value``, ``file``, ``time`` and ``wind_speed``. For a table of maxima there is a ``line`` and no time.
+        """
+        if count < 1:
+            raise ConfigError(f"count must be at least 1, not {count}")
+        return frame(self.largest_rows(count))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the exceedance curve on Gumbel paper, with the runs and the interval.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default those of a new pyplot figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return self.figure().plot(ax)
+
+    def figure(self) -> Figure:
+        """The same drawing, for a step to put in its `StepResult`.
+
+        Returns
+        -------
+        Figure
+        """
+        draw = ExceedancePlot.of(self.tail, axis_label(self.name, self.unit), self._sign)
+        return Figure(f"exceedance_{self.name}_{self.side}", f"{self}: long-term exceedance", draw, self.name)
+
+    # What follows is for the built-in steps, and is not a public interface.
 
     @property
     def keys(self) -> dict[str, str]:
-        return {"channel": self.channel, "unit": self.unit, "side": self.side}
+        return {"channel": self.name, "unit": self.unit, "side": self.side}
 
-    def __str__(self) -> str:
-        return f"{self.channel} {self.side}"
+    def findings(self, probability: float) -> list[Finding]:
+        if probability not in self.checked:
+            self.checked[probability] = Checks(self.tail, probability, self._sign).findings()
+        return self.checked[probability]
+
+    def flags(self, return_period: str) -> list[str]:
+        """What the checks find at a return period, for a table's `note` column."""
+        return [finding.flag for finding in self.findings(_probability(return_period)) if finding.flag]
+
+    def largest_rows(self, count: int) -> list[dict[str, Any]]:
+        data, tail = self.tail.data, self.tail.tail
+        return [
+            {"value": self._sign * severity, **data.segments.source(tail, segment)}
+            for segment, severity in data.largest(tail, count)
+        ]
+
+    def bin_rows(self, probability: float) -> list[dict[str, Any]]:
+        tail, rows = self.tail, []
+        for position, (sample, share) in enumerate(zip(tail.fit.samples, tail.shares(probability), strict=True)):
+            wind_std = tail.data.bins[tail.estimate.bins[position]].wind_std
+            rows.append(
+                {
+                    "wind_speed": sample.wind_speed,
+                    **({} if math.isnan(wind_std) else {"wind_std": wind_std}),
+                    "weight": sample.weight,
+                    "runs": len(sample),
+                    "mean_extreme": self._sign * float(sample.maxima.mean()),
+                    "observed": self._sign * float(sample.maxima.max()),
+                    "share": share,
+                    **asdict(tail.quality(position)),
+                }
+            )
+        return rows
+
+    def _level_rows(self) -> list[tuple[str, float, float, float]]:
+        rows = []
+        for period in self.tail.options.return_periods:
+            try:
+                rows.append((period, self.level(period), *self.interval(period)))
+            except FitError:
+                continue
+        return rows
+
+    def _headline(self) -> str:
+        levels = [f"{level:.6g} {self.unit} at {period}" for period, level, _, _ in self._level_rows()]
+        return ", ".join(levels) or "no fit"
+
+    def _repr_html_(self) -> str:
+        parts = [display.heading(f"{self} [{self.unit}] by {self.method}; observed {self.observed:,.6g}")]
+        if rows := self._level_rows():
+            parts += [display.table(frame(rows, ["return period", "level", "90% from", "90% to"]))]
+            parts += [self.figure()._repr_html_()]
+        return "".join([*parts, display.bullets(self.warnings)])
 
 
-@dataclass(frozen=True)
-class Levels:
-    """A tail's loads by probability, in the tail's sign, with the offsets of their 90% intervals."""
-
-    probabilities: list[float]
-    loads: Array
-    offsets: Array
-    failures: dict[float, str]
-    no_interval: str = ""
-
-    def at_most(self, bound: float) -> "Levels":
-        """The same, held to what the load can physically reach."""
-        loads = np.minimum(self.loads, bound)
-        return replace(self, loads=loads, offsets=np.minimum(self.loads + self.offsets, bound) - loads)
-
-    def at(self, probability: float) -> tuple[float, float, float]:
-        """The load and the ends of its interval; NaN if there is none."""
-        if probability not in self.probabilities:
-            return math.nan, math.nan, math.nan
-        i = self.probabilities.index(probability)
-        return (
-            float(self.loads[i]),
-            float(self.loads[i] + self.offsets[0, i]),
-            float(self.loads[i] + self.offsets[1, i]),
-        )
-
-
-def find_levels(data: LongTermData, estimate: Estimate, wanted: Sequence[float]) -> Levels:
-    """The levels at the `wanted` probabilities and along the curve; a `FitError` if none is wanted."""
-    fit, loads, failures = estimate.fit, {}, {}
-    for probability in sorted({*wanted, *([] if isinstance(fit, WorstBin) else _BAND.tolist())}, reverse=True):
-        try:
-            loads[probability] = fit.level(probability)
-        except FitError as error:
-            failures[probability] = str(error)
-    if set(wanted) <= set(failures):
-        raise FitError(failures[wanted[-1]])
+def _probability(return_period: str) -> float:
     try:
-        return Levels(list(loads), np.array(list(loads.values())), data.interval(fit, list(loads)), failures)
-    except FitError as error:
-        offsets = np.full((2, len(loads)), math.nan)
-        return Levels(list(loads), np.array(list(loads.values())), offsets, failures, str(error))
-
-
-def bin_rows(data: LongTermData, tail: Tail, estimate: Estimate, level: float) -> list[dict[str, Any]]:
-    """For each fitted bin: its share of the exceedances of `level`, and the checks on it."""
-    fit, estimator = estimate.fit, data.extrapolator.estimator
-    rows = []
-    for i, (cell, sample, share) in enumerate(zip(estimate.cells, fit.samples, fit.shares(level), strict=True)):
-        tested = fit.per_bin and not isinstance(fit.parts[i], Certain)
-        distance, p_value = goodness.kolmogorov(fit.parts[i], sample) if tested else (math.nan, math.nan)
-        local = isinstance(estimator, Composed) and estimator.extremes.needs_series
-        ratio = iec.convergence_ratio(sample.maxima) if len(sample) >= iec.MIN_SEEDS else math.nan
-        rows.append(
-            {
-                **tail.keys,
-                "wind_speed": sample.wind_speed,
-                **({"wind_std": data.cells[cell].wind_std} if data.options.turbulence else {}),
-                "weight": sample.weight,
-                "runs": len(sample),
-                "mean_extreme": tail.sign * float(sample.maxima.mean()),
-                "observed": tail.sign * float(sample.maxima.max()),
-                "share": float(share),
-                "ks_distance": distance,
-                "ks_p": p_value,
-                "independence": goodness.independence(estimator.extremes.pool(sample).runs) if local else math.nan,
-                "convergence_ratio": ratio if math.isfinite(ratio) else math.nan,
-                "converged": "" if math.isnan(ratio) else "yes" if ratio < iec.CONVERGENCE_LIMIT else "no",
-            }
-        )
-    return rows
-
-
-def governing(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The bins that matter, largest share first."""
-    ranked = sorted((row for row in rows if row["share"] > 0), key=lambda row: -row["share"])
-    return [row for i, row in enumerate(ranked) if i == 0 or row["share"] >= GOVERNING_SHARE]
+        return iec.exceedance(years(valid_period(return_period)))
+    except ValueError as error:
+        raise ConfigError(str(error)) from None

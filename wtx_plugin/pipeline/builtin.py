@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from wtx_plugin.core.stats.distributions import Family
     from wtx_plugin.core.stats.fitting import Fitter
     from wtx_plugin.interface.step import Step
-    from wtx_plugin.writers import Writer
+    from wtx_plugin.interface.writer import Writer
 
 
 @hookimpl
@@ -101,7 +101,7 @@ def wtx_register_fits() -> Iterable[Fitter]:
 
 @hookimpl
 def wtx_register_writers() -> Iterable[Writer]:
-    from wtx_plugin.writers import Writer
+    from wtx_plugin.interface.writer import Writer
     from wtx_plugin.writers.csv_files import write_csv_files
     from wtx_plugin.writers.report import write_report
     from wtx_plugin.writers.workbook import write_workbook

@@ -9,7 +9,6 @@ from typing import Any
 
 from wtx_plugin.base import workers
 from wtx_plugin.base.errors import WtxError, first_few
-from wtx_plugin.base.forks import can_fork
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.base.signals import signals_held
 from wtx_plugin.campaign.files import Input
@@ -65,9 +64,9 @@ class Execution:
             yield number, outcome
 
     def _fresh(self, todo: dict[int, Input]) -> Iterator[tuple[int, Outcome]]:
-        jobs = self.jobs or workers.available_cores()
+        jobs = (self.jobs or workers.available_cores()) if workers.can_start() else 1
         if self.client is None and (self.jobs is None or jobs == 1):
-            worth = 0.2 if can_fork() else 2.0
+            worth = 0.2 if workers.can_fork() else 2.0
             began = time.perf_counter()
             for done, number in enumerate(list(todo), start=1):
                 yield number, self.plan.reduce(todo.pop(number))

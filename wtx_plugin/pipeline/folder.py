@@ -12,16 +12,14 @@ import shutil
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
 
 from wtx_plugin.base.errors import OutputError, PluginError, first_few
-from wtx_plugin.base.forks import side_by_side
 from wtx_plugin.base.signals import signals_held
+from wtx_plugin.base.workers import side_by_side
 from wtx_plugin.interface.results import Results
+from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.writers.drawing import processes_for
 from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
-
-if TYPE_CHECKING:
-    from wtx_plugin.pipeline.plugins import Registry
 
 LOCK_SECONDS = 300
 _WORK, _LOCK = ".wtx-work", ".wtx-lock"
@@ -73,11 +71,15 @@ def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
             with registry.blame(registry.owners["writer", name], f"in writer {name!r}"):
                 registry.writers[name].write(results, work / f"writer-{name}")
 
-    # The plain tables are written while matplotlib loads and draws.
-    apart = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
-    side_by_side(
-        [partial(write, [name for name in writers if name not in apart]), *(partial(write, [name]) for name in apart)]
-    )
+    tables = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
+    others = partial(write, [name for name in writers if name not in tables])
+    figures = sum(len(result.figures) for result in results.values())
+    if "report" in writers and processes_for(figures, results.jobs) > 1:
+        # The report needs the pool for its figures, so the tables have it first.
+        side_by_side([partial(write, [name]) for name in tables])
+        others()
+    else:
+        side_by_side([others, *(partial(write, [name]) for name in tables)])
     for name in reversed(writers):
         plugin, own = registry.owners["writer", name], work / f"writer-{name}"
         for path in sorted(path for path in own.rglob("*") if not path.is_dir()):

@@ -10,7 +10,7 @@ from wtx_plugin.campaign.maxima import TableCase
 from wtx_plugin.config.model import Config
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.cache import Cache
-from wtx_plugin.pipeline.plan import open_input
+from wtx_plugin.pipeline.opening import open_input
 from wtx_plugin.pipeline.plugins import Registry
 
 _SAMPLE = 3

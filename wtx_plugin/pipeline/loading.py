@@ -15,6 +15,7 @@ from pathlib import Path
 from types import ModuleType
 
 from wtx_plugin.base.errors import PluginError
+from wtx_plugin.base.stamps import package_stamp
 
 
 @dataclass(frozen=True)
@@ -81,17 +82,4 @@ def code_stamp(spec: PluginSpec, plugin: object) -> list[object]:
             continue
         installed = str(getattr(module, "__file__", "")).startswith(sysconfig.get_path("purelib"))
         stamps.append(package_stamp(module, whole=top == own or not installed))
-    return stamps
-
-
-def package_stamp(module: ModuleType, *, whole: bool) -> list[tuple[str, int, int]]:
-    """Size and time of a module's file, or of all the source files of its package."""
-    files = [Path(module.__file__)] if getattr(module, "__file__", None) and module.__file__ else []
-    if whole:
-        files += [file for folder in getattr(module, "__path__", []) for file in Path(folder).rglob("*.py")]
-    stamps = []
-    for file in sorted(set(files)):
-        if os.path.isfile(file):
-            status = file.stat()
-            stamps.append((file.name, status.st_size, status.st_mtime_ns))
     return stamps

@@ -6,43 +6,35 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wtx_plugin.base.errors import ConfigError, PluginError, ReadError, prefixed
 from wtx_plugin.campaign.catalog import Catalog, Header
 from wtx_plugin.campaign.files import Input
+from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.campaign.summary import summarise
 from wtx_plugin.config.model import Case
+from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.interface.requirements import require_dlc, require_site
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names
 from wtx_plugin.io.series.source import Source
+from wtx_plugin.longterm.loads import Load, as_load
+from wtx_plugin.longterm.options import ExtrapolationOptions
+from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.loading import PluginSpec
+from wtx_plugin.pipeline.opening import open_input, open_source
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
 
 STEP_PREFIX = "step:"
-
-
-def open_source(path: Path, registry: Registry) -> Source:
-    """Open a file with the first reader that accepts it."""
-    for name, reader in registry.readers.items():
-        with registry.blame(registry.owners["reader", name], f"in reader {name!r} on {path.name}"):
-            if reader.accepts(path):
-                try:
-                    return reader.open(path)
-                except OSError as error:
-                    raise ReadError(f"it cannot be read: {error.strerror or error}") from error
-    raise ReadError(f"no reader accepts it; the readers are {', '.join(registry.readers)}")
-
-
-def open_input(item: Input, registry: Registry) -> Source:
-    """Open a run, in memory or on disk."""
-    return item.open() if item.open else open_source(item.path or Path(item.name), registry)
+LONG_TERM = "(long term)"
+"""The name under which the long-term service keeps its record of a run. No step can have it."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +76,32 @@ class Plan:
         with prefixed(ConfigError, "channels"):
             self.channels = self.catalog.select(self.config.channels) if headers else []
         self.steps: dict[str, Step[Any]] = {}
+        self.long_term: dict[str, LongTermPlan] = {}
+        """By DLC."""
+        self.declared: dict[str, tuple[str, list[Load]]] = {}
+        """By step: the DLC and the loads that it wants of the long-term service."""
+        extrapolation = settings.options.get("extrapolation")
+        assert extrapolation is None or isinstance(extrapolation, ExtrapolationOptions)
         for name, options in settings.options.items():
-            setup = Setup(self.config, self.catalog, self.channels, dict(self.steps), registry)
+            setup = Setup(self.config, self.catalog, self.channels, dict(self.steps), registry, extrapolation)
             with self.in_step(name, f"while step {name!r} was set up"):
                 self.steps[name] = registry.steps[name](options, setup)
+                self._declare_loads(name, setup)
         self.needs = {dlc: self._needs(dlc) for dlc in headers}
+
+    def _declare_loads(self, step: str, setup: Setup) -> None:
+        dlc = normal_dlc(self.steps[step].long_term_dlc())
+        loads = [as_load(load) for load in self.steps[step].long_term_loads()]
+        self.declared[step] = dlc, loads
+        if loads and dlc not in self.long_term:
+            require_dlc(dlc, setup)
+            require_site(setup)
+            options, studied = setup.extrapolation, setup.extrapolated_channels
+            if options is None or options.dlc != dlc:
+                options, studied = ExtrapolationOptions(dlc=dlc), []
+            self.long_term[dlc] = LongTermPlan(options, self.config, self.catalog, self.registry, studied)
+        for load in loads:
+            self.long_term[dlc].add(load)
 
     def owner(self, step: str) -> str:
         """The plugin that a step comes from."""
@@ -108,6 +121,9 @@ class Plan:
                     steps.append(step)
                     required += map(self.catalog.require, step.channels(dlc))
                     optional += step.optional_channels(dlc)
+        if long_term := self.long_term.get(dlc):
+            required += long_term.channels
+            optional += long_term.rotor_channels
         for case in self.config.case:
             if case.dlc == dlc and case.wind_channel and not case.maxima:
                 optional.append(self.catalog.require(case.wind_channel))
@@ -123,6 +139,8 @@ class Plan:
         ]
         if self.registry.plugins_take("wtx_register_channels", "config"):
             parts.append(self.config)
+        if long_term := self.long_term.get(case.dlc):
+            parts.append(long_term.cache_key())
         for step in needs.steps:
             with self.registry.blame(self.owner(step.name), f"in the cache key of step {step.name!r}"):
                 if type(step).reduce is not Step.reduce:
@@ -130,7 +148,7 @@ class Plan:
         return parts
 
     def reduce(self, item: Input) -> bytes | str:
-        """The survey and every step's record of one run; or, as text, why it is a bad file."""
+        """The summary and every step's record of one run; or, as text, why it is a bad file."""
         try:
             if item.path is None:
                 return self._reduce(item, open_input(item, self.registry))
@@ -158,5 +176,13 @@ class Plan:
         for step in needs.steps:
             if type(step).reduce is not Step.reduce:
                 with self.registry.blame(self.owner(step.name), f"in step {step.name!r} on {item.name}"):
-                    found[STEP_PREFIX + step.name] = np.frombuffer(records.encode(step.reduce(run)), np.uint8)
+                    found[STEP_PREFIX + step.name] = _nested(step.reduce(run))
+        if long_term := self.long_term.get(case.dlc):
+            with self.registry.blame(BUILT_IN, f"while the extremes of {item.name} were taken"):
+                found[STEP_PREFIX + LONG_TERM] = _nested(long_term.reduce(run))
         return records.encode(found)
+
+
+def _nested(record: Record) -> NDArray[np.uint8]:
+    """A record as one entry of another."""
+    return np.frombuffer(records.encode(record), np.uint8)

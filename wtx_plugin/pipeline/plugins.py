@@ -5,7 +5,6 @@ from __future__ import annotations
 import errno
 import re
 import sys
-import traceback
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 from wtx_plugin.base.errors import PluginError, WtxError, did_you_mean
+from wtx_plugin.base.workers import frames_of
 from wtx_plugin.config.model import Config
 from wtx_plugin.interface import hookspecs
 from wtx_plugin.pipeline import builtin
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from wtx_plugin.core.stats.distributions import Family
     from wtx_plugin.core.stats.fitting import Fitter
     from wtx_plugin.interface.step import Step
+    from wtx_plugin.interface.writer import Writer
     from wtx_plugin.io.series.source import Reader
-    from wtx_plugin.writers import Writer
 
 BUILT_IN = "built-in"
 NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
@@ -103,11 +103,11 @@ class Registry:
             raise
         except (Exception, SystemExit) as error:
             files = {_file_of(each): name for name, each in self._plugins.items() if name != BUILT_IN}
-            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in files]
+            frames = [(files[file], line) for file, line in frames_of(error) if file in files]
             if (not frames and plugin == BUILT_IN) or getattr(error, "errno", None) == errno.ENOSPC:
                 raise
-            where = f" (line {frames[-1].lineno})" if frames else ""
-            name = files[frames[-1].filename] if frames else plugin
+            name, line = frames[-1] if frames else (plugin, None)
+            where = f" (line {line})" if line else ""
             raise PluginError(f"plugin {name} raised {type(error).__name__}{where} {doing}: {error}") from error
 
     def _collect(self, kind: str, hook: str) -> dict[str, Any]:

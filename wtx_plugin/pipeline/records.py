@@ -19,9 +19,11 @@ def encode(record: Record) -> bytes:
         raise TypeError(f"a record must be a dict, not {type(record).__name__}")
     plain, layout, raw = {}, [], []
     for key, value in record.items():
-        if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-            layout.append((key, value.dtype.str, value.shape))
-            raw.append(value.tobytes())
+        is_list = isinstance(value, list | tuple) and len(value) > 0
+        arrays = value if is_list else [value]
+        if all(isinstance(array, np.ndarray) and array.dtype.kind in "biuf" for array in arrays):
+            layout.append((key, is_list, [(array.dtype.str, array.shape) for array in arrays]))
+            raw += [array.tobytes() for array in arrays]
         else:
             plain[key] = value
     head = _ENCODER.encode([plain, layout]).encode()
@@ -41,9 +43,12 @@ def decode(data: bytes) -> Record:
     """The arrays are read-only views of `data`; copy a part of a large one to keep it."""
     place = 4 + int.from_bytes(data[:4], "little")
     record, layout = json.loads(data[4:place].decode())
-    for key, dtype, shape in layout:
-        record[key] = np.frombuffer(data, dtype, math.prod(shape), place).reshape(shape)
-        place += record[key].nbytes
+    for key, is_list, forms in layout:
+        arrays = []
+        for dtype, shape in forms:
+            arrays.append(np.frombuffer(data, dtype, math.prod(shape), place).reshape(shape))
+            place += arrays[-1].nbytes
+        record[key] = arrays if is_list else arrays[0]
     return dict(record)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -12,23 +13,25 @@ from typing import Any
 
 import numpy as np
 
-import wtx_plugin
 from wtx_plugin.base.errors import BadFilesError, PluginError, first_few
 from wtx_plugin.base.notes import Notes
+from wtx_plugin.base.stamps import package_stamp
 from wtx_plugin.campaign import assemble
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
-from wtx_plugin.campaign.model import Campaign, LoadCase, MaximaTable, Record, RunInfo
+from wtx_plugin.campaign.model import LoadCase, MaximaTable, Record, RunInfo
 from wtx_plugin.campaign.summary import RunSummary, report_findings
+from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import Results, StepResult
+from wtx_plugin.longterm.service import LongTermService, StepLoads
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
 from wtx_plugin.pipeline.cache import Cache, digest
 from wtx_plugin.pipeline.execute import Execution
 from wtx_plugin.pipeline.folder import check_folder, write_folder
 from wtx_plugin.pipeline.headers import sample_headers
-from wtx_plugin.pipeline.loading import find_plugins, package_stamp
-from wtx_plugin.pipeline.plan import STEP_PREFIX, Plan, Recipe
+from wtx_plugin.pipeline.loading import find_plugins
+from wtx_plugin.pipeline.plan import LONG_TERM, STEP_PREFIX, Plan, Recipe
 from wtx_plugin.pipeline.plugins import NAME, Registry
 from wtx_plugin.pipeline.settings import listed_plugins, read_settings
 
@@ -62,7 +65,11 @@ class Job:
 
         # The code of a plugin that is passed as an object cannot be told from another's.
         folder = self.base / config.cache if self.cache and not self.plugins else None
-        code = digest(package_stamp(wtx_plugin, whole=True), np.__version__, registry.stamp()) if folder else ""
+        code = (
+            digest(package_stamp(sys.modules["wtx_plugin"], whole=True), np.__version__, registry.stamp())
+            if folder
+            else ""
+        )
         with closing(Cache(folder, [digest(code, "headers")] * len(config.case))) as cache:
             headers = sample_headers(config, inventory, tables, registry, cache)
         plan = Plan(settings, registry, headers)
@@ -150,13 +157,18 @@ class Job:
     ) -> dict[str, StepResult]:
         results: dict[str, StepResult] = {}
         files = set(plan.steps)
+        service = LongTermService(plan.long_term, load_cases, partial(_record, store, LONG_TERM), plan.config)
         for name, step in plan.steps.items():
             own = {dlc: case for dlc, case in load_cases.items() if step in plan.needs[dlc].steps}
-            record = partial(_record, store, name)
-            campaign = Campaign(own, record, Notes(name, notes.items), dict(results), plan.config, self.base, further)
+            record, own_notes = partial(_record, store, name), Notes(name, notes.items)
+            loads = StepLoads(service, *plan.declared[name], own_notes)
+            campaign = Campaign(own, record, own_notes, dict(results), plan.config, self.base, further, loads)
             with plan.in_step(name, f"in step {name!r}"):
                 results[name] = step.compute(campaign)
+                loads.tell()
             _check_result(results[name], name, plan.owner(name), files)
+            if name == "turbulence":
+                service.fitted_turbulence = results[name].model
         return results
 
     def _inputs(self, inventory: Inventory, cases: dict[str, LoadCase], further: list[str]) -> list[dict[str, Any]]:

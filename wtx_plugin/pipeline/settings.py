@@ -10,6 +10,7 @@ from typing import Any
 from wtx_plugin.base.errors import ConfigError, PluginError, did_you_mean, pick
 from wtx_plugin.config.model import Config
 from wtx_plugin.config.options import Options, validate
+from wtx_plugin.interface.step import Step
 from wtx_plugin.pipeline.plugins import Registry
 
 
@@ -68,10 +69,7 @@ def _running_order(listed: list[str], registry: Registry) -> list[str]:
         if step.name not in wanted:
             wanted.append(step.name)
             queue += step.requires
-    before = {
-        name: [other for other in (*registry.steps[name].after, *registry.steps[name].requires) if other in wanted]
-        for name in wanted
-    }
+    before = {name: [other for other in _waits_for(registry.steps[name]) if other in wanted] for name in wanted}
     try:
         TopologicalSorter(before).prepare()
     except CycleError as error:
@@ -80,3 +78,9 @@ def _running_order(listed: list[str], registry: Registry) -> list[str]:
     while len(order) < len(wanted):
         order.append(next(n for n in wanted if n not in order and set(before[n]) <= set(order)))
     return order
+
+
+def _waits_for(step: type[Step[Any]]) -> list[str]:
+    """Long-term loads may rest on the fitted turbulence, which the `extrapolation` step waits for."""
+    shares_fits = step.long_term_loads is not Step.long_term_loads and step.name != "extrapolation"
+    return [*step.after, *step.requires, *(["extrapolation"] if shares_fits else [])]

@@ -12,17 +12,17 @@ from pydantic import Field
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, FitError, first_few
-from wtx_plugin.campaign.model import Campaign
-from wtx_plugin.config.options import Names, Options, listed, years
-from wtx_plugin.core import iec
+from wtx_plugin.base.figures import BLUE, COLOURS, Figure, axis_label
+from wtx_plugin.base.frames import frame
+from wtx_plugin.config.options import Names, Options, listed
 from wtx_plugin.core.extrapolation import decisions
 from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
 from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
-from wtx_plugin.longterm.result import Tail
-from wtx_plugin.steps.extrapolation.step import Extrapolated, Extrapolation
-from wtx_plugin.steps.shared import BLUE, COLOURS, axis_label
+from wtx_plugin.longterm.result import LongTermLoad
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,9 +57,9 @@ class ConvergenceOptions(Options):
 
 @dataclass(frozen=True)
 class _Study:
-    """One tail's fit, ready to be resampled."""
+    """The fit of one side of a load, ready to be resampled."""
 
-    tail: Tail
+    load: LongTermLoad
     estimator: Estimator
     fit: LongTerm
     probability: float
@@ -68,6 +68,16 @@ class _Study:
     """The larger of the load and the channel's largest magnitude, which precision is relative to."""
     resamples: int
     seed: int
+
+    @classmethod
+    def of(cls, load: LongTermLoad, resamples: int) -> _Study:
+        """At the longest return period."""
+        tail, probability = load.tail, load.tail.wanted[-1]
+        level = tail.fit.level(probability)
+        estimator = tail.data.plan.estimator
+        return cls(
+            load, estimator, tail.resampleable, probability, level, tail.size(level), resamples, tail.options.seed
+        )
 
     def moved(self, sizes: Sequence[int | None]) -> Array:
         rng = np.random.default_rng(self.seed)
@@ -85,60 +95,50 @@ class Convergence(Step[ConvergenceOptions]):
 
     def __init__(self, options: ConvergenceOptions, setup: Setup) -> None:
         super().__init__(options, setup)
-        extrapolation = setup.steps["extrapolation"]
-        assert isinstance(extrapolation, Extrapolation)
-        self.loads = setup.catalog.select(options.channels) if options.channels else extrapolation.loads
-        if missing := [name for name in self.loads if name not in extrapolation.loads]:
+        extrapolated = setup.extrapolated_channels
+        self.loads = setup.catalog.select(options.channels) if options.channels else extrapolated
+        if missing := [name for name in self.loads if name not in extrapolated]:
             raise ConfigError(f"{first_few(missing)} must be among the extrapolated channels")
 
     def reads(self, dlc: str) -> bool:
         return False
 
+    def long_term_loads(self) -> Sequence[str]:
+        return self.loads
+
     def compute(self, campaign: Campaign) -> StepResult:
-        model: Extrapolated = campaign.results["extrapolation"].model
-        data = model.data
-        probability = iec.exceedance(years(data.options.return_periods[-1]))
+        listed = campaign.results["extrapolation"].table[["channel", "side"]].drop_duplicates().itertuples(index=False)
+        loads = [campaign.long_term(channel, side) for channel, side in listed if channel in self.loads]
         tables: dict[str, list[Row]] = {"": [], "seeds": [], "decisions": [], "ranking": []}
         figures, failures = [], dict[str, list[str]]()
-        for tail in [tail for tail in model.tails if tail.channel in self.loads]:
+        for load in loads:
             try:
-                fit = data.estimate(tail.number).fit
-                level = fit.level(probability)
-                study = _Study(
-                    tail,
-                    data.extrapolator.estimator,
-                    fit,
-                    probability,
-                    level,
-                    data.size(tail.number, level),
-                    self.options.resamples,
-                    data.options.seed,
-                )
+                study = _Study.of(load, self.options.resamples)
                 own = self._by_size(study, failures)
                 own["seeds"] = self._seeds(study)
             except FitError as error:
-                failures.setdefault(str(error), []).append(str(tail))
+                failures.setdefault(str(error), []).append(str(load))
                 continue
             for what, rows in own.items():
                 tables[what] += rows
             figures.append(
                 Figure(
-                    f"spread_{tail.channel}_{tail.side}",
-                    f"{tail}: spread against runs",
-                    partial(_draw_spread, tail, own[""]),
-                    tail.channel,
+                    f"spread_{load.name}_{load.side}",
+                    f"{load}: spread against runs",
+                    partial(_draw_spread, axis_label(load.name, load.unit), own[""]),
+                    load.name,
                 )
             )
             figures.append(
                 Figure(
-                    f"decisions_{tail.channel}_{tail.side}",
-                    f"{tail}: wrong decisions",
+                    f"decisions_{load.name}_{load.side}",
+                    f"{load}: wrong decisions",
                     partial(_draw_decisions, own["decisions"]),
-                    tail.channel,
+                    load.name,
                 )
             )
-        for reason, tails in failures.items():
-            campaign.notes.warn(f"{first_few(tails, 12)}: no convergence study: {reason}")
+        for reason, names in failures.items():
+            campaign.notes.warn(f"{first_few(names, 12)}: no convergence study: {reason}")
 
         table = frame(tables.pop(""), _COLUMNS)
         further = {what: frame(rows) for what, rows in tables.items() if rows}
@@ -169,19 +169,20 @@ class Convergence(Step[ConvergenceOptions]):
 
     def _by_size(self, study: _Study, failures: dict[str, list[str]]) -> dict[str, list[Row]]:
         rows: dict[str, list[Row]] = {"": [], "decisions": [], "ranking": []}
-        tail, size_of_load = study.tail, abs(study.level)
+        load, size_of_load = study.load, abs(study.level)
+        sign = SIGNS[load.side]
         for size in sorted(set(self.options.sizes)):
             counts = [max(min(3, len(sample)), round(size * len(sample))) for sample in study.fit.samples]
             try:
                 moved = study.moved(counts)
             except FitError:
-                failures.setdefault(f"the fit fails too often at {size:g} times the runs", []).append(str(tail))
+                failures.setdefault(f"the fit fails too often at {size:g} times the runs", []).append(str(load))
                 continue
-            keys = {**tail.keys, "size": size, "runs": sum(counts)}
-            ends = tail.sign * (study.level + np.quantile(moved, [0.05, 0.95]))
+            keys = {**load.keys, "size": size, "runs": sum(counts)}
+            ends = sign * (study.level + np.quantile(moved, [0.05, 0.95]))
             rows[""].append(
                 keys
-                | {"characteristic": tail.sign * study.level, "std": float(moved.std(ddof=1))}
+                | {"characteristic": sign * study.level, "std": float(moved.std(ddof=1))}
                 | {"lower": ends.min(), "upper": ends.max(), "half_width": np.ptp(ends) / 2 / study.size}
             )
             for strength in self.options.strengths:
@@ -207,7 +208,7 @@ class Convergence(Step[ConvergenceOptions]):
         needless = (np.cumsum(shares) < _NEEDLESS_SHARE) & (wanted == counts)
         return [
             {
-                **study.tail.keys,
+                **study.load.keys,
                 "wind_speed": sample.wind_speed,
                 "runs": len(sample),
                 "exceedance_share": shares[i],
@@ -231,14 +232,14 @@ def _advice(plan: list[Any], precision: float) -> list[str]:
     return lines
 
 
-def _draw_spread(tail: Tail, rows: list[Row], ax: Axes) -> None:
+def _draw_spread(label: str, rows: list[Row], ax: Axes) -> None:
     runs, lower, upper, level = ([row[key] for row in rows] for key in ("runs", "lower", "upper", "characteristic"))
     ax.fill_between(runs, lower, upper, color=BLUE, alpha=0.15, lw=0, label="90% of resamples")
     ax.plot(runs, level, "o-", color=BLUE, ms=3, label="estimate")
     ax.set_xscale("log")
     ax.set_xticks(runs, list(map(str, runs)))
     ax.minorticks_off()
-    ax.set(xlabel="Runs", ylabel=axis_label(tail.channel, tail.unit))
+    ax.set(xlabel="Runs", ylabel=label)
     ax.legend(fontsize="small")
 
 

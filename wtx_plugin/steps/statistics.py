@@ -9,11 +9,13 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, first_few
-from wtx_plugin.campaign.model import Campaign, LoadCase, Record
+from wtx_plugin.base.frames import frame
+from wtx_plugin.campaign.model import LoadCase, Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import Options
 from wtx_plugin.core.stats.moments import moments
-from wtx_plugin.interface.results import StepResult, View, frame
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Step
 
 if TYPE_CHECKING:
@@ -93,12 +95,12 @@ class Statistics(Step[Options]):
             means = np.array([np.nanmean(values[runs], axis=0) for runs in members])
             stds = np.array([np.nanstd(values[runs], axis=0, ddof=1) for runs in members])
             covs = np.where(means != 0, stds / means, np.nan)
-        cells = means[0].size
+        rows_per_bin = means[0].size
         table = frame(
             {
                 "dlc": load_case.dlc,
-                "wind_speed": np.repeat(load_case.bins.centres if load_case.bins else np.nan, cells),
-                "runs": np.repeat([len(runs) for runs in members], cells),
+                "wind_speed": np.repeat(load_case.bins.centres if load_case.bins else np.nan, rows_per_bin),
+                "runs": np.repeat([len(runs) for runs in members], rows_per_bin),
                 **self._labels(len(members), len(STATISTICS)),
                 "statistic": np.tile(STATISTICS, means.size // len(STATISTICS)),
                 "mean": means.ravel(),

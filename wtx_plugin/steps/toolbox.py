@@ -10,14 +10,15 @@ import numpy as np
 from pydantic import Field
 
 from wtx_plugin.base.errors import ReadError
-from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.base.frames import frame
+from wtx_plugin.base.stamps import package_stamp
+from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import Options, listed, lower
-from wtx_plugin.interface.results import StepResult, View, frame
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import toolkits, units
-from wtx_plugin.pipeline.loading import package_stamp
-from wtx_plugin.steps.shared import has_tables
 
 
 class _ToolboxOptions(Options):
@@ -62,7 +63,7 @@ class _ToolboxStep(Step[_OptionsT]):
         self.module = toolkits.first_installed(wanted, "this step")
 
     def reads(self, dlc: str) -> bool:
-        return not has_tables(dlc, self.setup)
+        return not self.setup.config.has_tables(dlc)
 
     def cache_key(self) -> object:
         return self.options, self.module, package_stamp(toolkits.load(self.module), whole=True)

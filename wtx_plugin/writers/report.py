@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from wtx_plugin._version import __version__
-from wtx_plugin.interface.results import Results, View, frame
+from wtx_plugin.base.frames import frame
+from wtx_plugin.interface.results import Results, View
 from wtx_plugin.writers.drawing import render_all
 from wtx_plugin.writers.text import file_stem, number, printable
 
@@ -23,7 +24,7 @@ _OPEN_GROUPS = 8
 
 _HEADINGS = {
     "wind_speed": "wind speed [m/s]",
-    "wind_std": "wind deviation [m/s]",
+    "wind_std": "wind standard deviation [m/s]",
     "time": "time [s]",
     "duration": "duration [s]",
     "separation": "separation [s]",

@@ -70,7 +70,24 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """The tables, notes and settings of a results folder, or of its `results.json`. Figures are not read."""
+    """Open the results that a run has written. Figures are not read.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A results folder, or its ``results.json``.
+
+    Returns
+    -------
+    Results
+        With the tables, notes and settings.
+
+    Examples
+    --------
+    >>> import wtx_plugin
+    >>> wtx_plugin.load_results("fixtures/stored/format-1")["reliability"].table["analysis"].tolist()
+    ['conventional', 'nested', 'direct']
+    """
     folder = Path(folder).parent if Path(folder).is_file() else Path(folder)
     content = read_manifest(folder)
     if content.get("format_version") != FORMAT_VERSION:

@@ -17,7 +17,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.interface.results import Results, frame
+from wtx_plugin.base.frames import frame
+from wtx_plugin.interface.results import Results
 from wtx_plugin.writers.csv_files import cells
 from wtx_plugin.writers.text import printable
 

@@ -1,7 +1,6 @@
 """Closed curves in the plane of two loads."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 import scipy
@@ -16,23 +15,20 @@ def directions(count: int) -> Array:
     return np.arange(count) * (2 * math.pi / count)
 
 
-def projections(x: Array, y: Array, count: int) -> Iterator[Array]:
-    """The load along the first half of `count` directions; their minima serve the other half."""
-    for angle in directions(count)[: count // 2]:
-        yield x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15)
+def degrees(count: int) -> list[float]:
+    """The same angles in degrees."""
+    return [360 * i / count for i in range(count)]
 
 
 def reach_of(x: Array, y: Array, count: int) -> Array:
-    """The maximum and negated minimum of each of the `projections`."""
+    """The largest load along each of `count` directions. The minima of one half serve the opposite half."""
     angles = directions(count)[: count // 2]
     units = np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15)
-    blocks = (units @ np.array([x[i : i + _BLOCK], y[i : i + _BLOCK]]) for i in range(0, len(x), _BLOCK))
-    return np.asarray(np.max([np.column_stack([b.max(axis=1), -b.min(axis=1)]) for b in blocks], axis=0).ravel())
-
-
-def round_the_circle(tails: Array) -> Array:
-    """Values ordered as `projections` gives them, maximum then negated minimum, in the order of `directions`."""
-    return np.concatenate([tails[..., 0::2], tails[..., 1::2]], axis=-1)
+    reach = np.full(count, -np.inf)
+    for start in range(0, len(x), _BLOCK):
+        along = units @ np.array([x[start : start + _BLOCK], y[start : start + _BLOCK]])
+        reach = np.maximum(reach, np.concatenate([along.max(axis=1), -along.min(axis=1)]))
+    return reach
 
 
 def consistent_reach(reach: Array) -> Array:

@@ -36,6 +36,6 @@ def scale_turbulence(extreme: float, steady: float, ratio: float) -> float:
 def scale_wind(extreme: float, mean: float, gravity: float, mean_ratio: float, swing_ratio: float) -> float:
     """Eq. 13: mean and fluctuation follow the velocity pressure, and gravity does not.
 
-    `mean_ratio` is that of the wind speeds squared; `swing_ratio` that of wind speed times deviation.
+    `mean_ratio` is that of the wind speeds squared; `swing_ratio` that of wind speed times standard deviation.
     """
     return gravity + (mean - gravity) * mean_ratio + (extreme - mean) * swing_ratio

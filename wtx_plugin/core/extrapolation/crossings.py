@@ -16,7 +16,7 @@ _HEAD = 5
 
 @dataclass(frozen=True)
 class Crossings(Extremes):
-    """A run's mean, deviation and maximum, its peaks' height in each half, then its crossing counts."""
+    """A run's mean, standard deviation and maximum, its peaks' height in each half, then its crossing counts."""
 
     name = "crossings"
 

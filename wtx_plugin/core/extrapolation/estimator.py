@@ -29,7 +29,40 @@ def main_reason(samples: Sequence[Sample], skipped: Mapping[int, str]) -> str:
 
 @dataclass(frozen=True)
 class Estimator:
-    """Turns the samples of all bins into a long-term distribution. Its fields are its options."""
+    """A method of extrapolation: it turns the samples of all wind bins into a long-term distribution.
+
+    Most new methods subclass `BinEstimator`. Dataclass fields become options of ``method``.
+
+    Parameters
+    ----------
+    name : str
+        What ``method`` calls it.
+    extremes : Extremes
+        What it needs of each run. By default the maximum.
+
+    Examples
+    --------
+    A method that leaves out the bins below a wind speed, and has another method fit the rest:
+
+    >>> import dataclasses
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> from scipy import stats
+    >>> class ByLikelihood(wtx.BinEstimator):
+    ...     def fit_bin(self, sample):
+    ...         return stats.gumbel_r(*stats.gumbel_r.fit(sample.maxima))
+    >>> maxima = np.random.default_rng(0).gumbel(20, 1, 5000)
+    >>> sample = wtx.Sample(wind_speed=12, weight=1.0, maxima=maxima, durations=np.full(5000, 600.0))
+    >>> @dataclasses.dataclass(frozen=True)
+    ... class AboveRated(wtx.Estimator):
+    ...     rated: float = 11.4
+    ...     def fit(self, samples):
+    ...         calm = {i: "below rated" for i, each in enumerate(samples) if each.wind_speed < self.rated}
+    ...         fit = ByLikelihood("inner").fit([each for i, each in enumerate(samples) if i not in calm])
+    ...         return dataclasses.replace(fit, skipped=calm)
+    >>> AboveRated("above-rated").fit([dataclasses.replace(sample, wind_speed=8), sample]).skipped
+    {0: 'below rated'}
+    """
 
     name: str
     extremes: Extremes = field(default_factory=GlobalMaxima)
@@ -37,7 +70,18 @@ class Estimator:
     min_runs: ClassVar[int] = 2
 
     def fit(self, samples: Sequence[Sample]) -> LongTerm:
-        """The long-term distribution, or a `FitError`."""
+        """The long-term distribution, or a `FitError`.
+
+        Parameters
+        ----------
+        samples : sequence of Sample
+            One for each wind bin.
+
+        Returns
+        -------
+        object
+            Its ``level(probability)`` is the load that ten minutes exceed with that probability.
+        """
         raise NotImplementedError
 
     def resample(
@@ -73,10 +117,46 @@ class Estimator:
 
 @dataclass(frozen=True)
 class BinEstimator(Estimator):
-    """Fits each bin apart, then aggregates. A subclass defines `fit_bin`."""
+    """A method that fits each wind bin apart. The long-term sum, minima, the interval and the checks come with it.
+
+    A subclass defines `fit_bin`.
+
+    Parameters
+    ----------
+    name : str
+        What ``method`` calls it.
+    extremes : Extremes
+        What it needs of each run. By default the maximum.
+
+    Examples
+    --------
+    Gumbel maxima with a mode of 20 and a scale of 1 exceed ``20 + log(1000)`` once in a thousand times:
+
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> from scipy import stats
+    >>> class ByLikelihood(wtx.BinEstimator):
+    ...     def fit_bin(self, sample):
+    ...         return stats.gumbel_r(*stats.gumbel_r.fit(sample.maxima))
+    >>> maxima = np.random.default_rng(0).gumbel(20, 1, 5000)
+    >>> sample = wtx.Sample(wind_speed=12, weight=1.0, maxima=maxima, durations=np.full(5000, 600.0))
+    >>> round(ByLikelihood("by-likelihood").fit([sample]).level(1e-3))
+    27
+    """
 
     def fit_bin(self, sample: Sample) -> ShortTerm:
-        """An object whose `sf(x)` is the probability that ten minutes in this bin exceed `x`."""
+        """Fit one wind bin, or raise `FitError`.
+
+        Parameters
+        ----------
+        sample : Sample
+            The runs of the bin.
+
+        Returns
+        -------
+        object
+            Its ``sf(x)`` is the probability that ten minutes in this bin exceed ``x``.
+        """
         raise NotImplementedError
 
     def fit(self, samples: Sequence[Sample]) -> LongTerm:

@@ -13,7 +13,22 @@ from wtx_plugin.core.stats import peaks
 
 @dataclass(frozen=True)
 class Series:
-    """One load over time. `azimuth`, in radians, is there for those that set `needs_azimuth`."""
+    """One load over time, as `Extremes.extract` is given it. For minima it is negated.
+
+    Parameters
+    ----------
+    time, values : numpy.ndarray
+        Seconds, and the load.
+    azimuth : numpy.ndarray, optional
+        The rotor's, in radians. It is there for extremes that set ``needs_azimuth``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> wtx.Series(np.array([30.0, 30.5, 31.0]), np.array([1.0, 4.0, 2.0])).duration
+    1.0
+    """
 
     time: Array
     values: Array
@@ -25,7 +40,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Pooled:
+class BinExtremes:
     """The extremes of each run of a bin, their number per ten minutes, and the threshold they exceed."""
 
     runs: list[Array]
@@ -39,7 +54,21 @@ class Pooled:
 
 @dataclass(frozen=True)
 class Extremes:
-    """A per-run reduction. Its fields are its options; a new one defines `name` and `extract`."""
+    """A way to pick the local extremes of a run, to which a family is then fitted.
+
+    A new one sets `name` and defines `extract`. Its dataclass fields become options of ``method``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> class Halves(wtx.Extremes):
+    ...     name = "halves"
+    ...     def extract(self, series):
+    ...         return np.array([half.max() for half in np.array_split(series.values, 2)])
+    >>> Halves().extract(wtx.Series(np.arange(4.0), np.array([1.0, 4.0, 2.0, 3.0]))).tolist()
+    [4.0, 3.0]
+    """
 
     name: ClassVar[str]
     needs_azimuth: ClassVar[bool] = False
@@ -50,16 +79,27 @@ class Extremes:
         return True
 
     def extract(self, series: Series) -> Array:
-        """A one-dimensional array; unless `pool` is overridden, the extremes in time order."""
+        """What to keep of one run.
+
+        Parameters
+        ----------
+        series : Series
+            The load.
+
+        Returns
+        -------
+        numpy.ndarray
+            One-dimensional. Unless `pool` is overridden, the extremes in time order.
+        """
         raise NotImplementedError
 
-    def pool(self, sample: Sample) -> Pooled:
+    def pool(self, sample: Sample) -> BinExtremes:
         """The extremes of all the runs in a bin."""
-        return _pooled(list(sample.extracts), sample)
+        return _of_bin(list(sample.extracts), sample)
 
 
-def _pooled(runs: list[Array], sample: Sample, threshold: float | None = None) -> Pooled:
-    return Pooled(runs, sum(map(len, runs)) * PERIOD / float(sample.durations.sum()), threshold)
+def _of_bin(runs: list[Array], sample: Sample, threshold: float | None = None) -> BinExtremes:
+    return BinExtremes(runs, sum(map(len, runs)) * PERIOD / float(sample.durations.sum()), threshold)
 
 
 @dataclass(frozen=True)
@@ -83,8 +123,8 @@ class GlobalMaxima(_Picked):
     def extract(self, series: Series) -> Array:
         return self.heights(series.values, np.array([series.values.argmax()]))
 
-    def pool(self, sample: Sample) -> Pooled:
-        return _pooled([np.concatenate(sample.extracts) if self.refine else sample.maxima], sample)
+    def pool(self, sample: Sample) -> BinExtremes:
+        return _of_bin([np.concatenate(sample.extracts) if self.refine else sample.maxima], sample)
 
 
 @dataclass(frozen=True)
@@ -116,22 +156,22 @@ class Peaks(_Picked):
             raise ValueError("separation cannot be negative")
 
     def extract(self, series: Series) -> Array:
-        """The run's mean and deviation, then its peaks: all over the mean, as the threshold is the bin's."""
+        """The run's mean and standard deviation, then its peaks: all over the mean, as the threshold is the bin's."""
         mean, std = series.values.mean(), series.values.std()
         rows = peaks.separated_peaks(series.time, series.values, self.separation)
         rows = rows[series.values[rows] > mean + min(0, self.threshold - 1) * std]
         return np.concatenate([[mean, std], self.heights(series.values, rows)])
 
-    def pool(self, sample: Sample) -> Pooled:
+    def pool(self, sample: Sample) -> BinExtremes:
         means, stds = np.array([extract[:2] for extract in sample.extracts]).T
         level = float(means.mean() + self.threshold * np.sqrt((stds**2).mean() + means.var()))
         level = max(level, float((means + min(0, self.threshold - 1) * stds).max()))
-        return _pooled([extract[2:][extract[2:] > level] for extract in sample.extracts], sample, level)
+        return _of_bin([extract[2:][extract[2:] > level] for extract in sample.extracts], sample, level)
 
 
 @dataclass(frozen=True)
 class Excursions(_Picked):
-    """The largest value between up-crossings of the run's mean plus `threshold` deviations (IEC Annex F)."""
+    """The largest value between up-crossings of the run's mean plus `threshold` standard deviations (IEC Annex F)."""
 
     name = "excursions"
     threshold: float = 1.4
@@ -142,9 +182,9 @@ class Excursions(_Picked):
         starts = np.flatnonzero(np.diff((series.values > level).astype(np.int8), prepend=0) > 0)
         return np.append(level, self.heights(series.values, peaks.segment_peaks(series.values, starts)))
 
-    def pool(self, sample: Sample) -> Pooled:
+    def pool(self, sample: Sample) -> BinExtremes:
         level = min(float(extract[0]) for extract in sample.extracts)
-        return _pooled([extract[1:] for extract in sample.extracts], sample, level)
+        return _of_bin([extract[1:] for extract in sample.extracts], sample, level)
 
 
 EXTREMES: tuple[Extremes, ...] = (GlobalMaxima(), BlockMaxima(), Peaks(), Excursions())

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -123,6 +123,10 @@ class LongTerm:
         """A length on which the tail changes."""
         stds = [float(sample.maxima.std()) for sample in self.samples]
         return float(np.median(stds)) or max(stds) or 1e-6 * abs(self.observed) or 1.0
+
+    def without_extracts(self) -> Self:
+        """The same distribution in far less memory. It can no longer be resampled."""
+        return replace(self, samples=[replace(sample, extracts=()) for sample in self.samples])
 
     def sf(self, x: ArrayLike) -> Array:
         return Mixture(self.parts, self.weights).sf(x)

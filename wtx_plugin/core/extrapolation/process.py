@@ -84,7 +84,7 @@ class Asymptotic(BinEstimator):
 
 @dataclass(frozen=True)
 class PeriodicAsymptotic(BinEstimator):
-    """Madsen's model, eq. 2, with a mean and deviation that follow the azimuth.
+    """Madsen's model, eq. 2, with a mean and standard deviation that follow the azimuth.
 
     Rice's formula for a moving threshold gives the crossing rate, and the Gumbel law is its tangent at one
     crossing in ten minutes. Without a periodic part that is eq. 7-8.

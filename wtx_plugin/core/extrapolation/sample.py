@@ -11,17 +11,36 @@ from wtx_plugin.base.arrays import Array, Indices
 
 @dataclass(frozen=True)
 class Sample:
-    """One load in the runs of one bin. Minima arrive negated, so large is always severe."""
+    """One load in the runs of one wind bin. Minima arrive negated, so large is always severe.
+
+    Parameters
+    ----------
+    wind_speed : float
+        The bin's centre, in m/s.
+    weight : float
+        Its share of all time at the site.
+    maxima, durations : numpy.ndarray
+        Each run's maximum, and its length in seconds.
+    extracts : sequence of numpy.ndarray
+        For each run, what the estimator's `Extremes` kept of it.
+    wind_exceeded : float
+        The site's probability of a higher wind speed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> sample = wtx.Sample(12, 0.12, np.array([9.1, 9.8, 9.4]), np.array([600.0, 600.0, 600.0]))
+    >>> len(sample), sample.duration, sample.take(np.array([1, 1])).maxima.tolist()
+    (3, 600.0, [9.8, 9.8])
+    """
 
     wind_speed: float
     weight: float
-    """The probability of the bin."""
     maxima: Array
     durations: Array
     extracts: Sequence[Array] = ()
-    """For each run, what the estimator's `extremes` kept of it."""
     wind_exceeded: float = 0.5
-    """The site's probability of a higher wind speed."""
 
     def __len__(self) -> int:
         return len(self.maxima)

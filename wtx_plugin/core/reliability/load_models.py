@@ -77,7 +77,7 @@ class MomentLoad:
     """Larsen et al. (1999), section 3.1: a Hermite process whose moments follow wind speed and turbulence.
 
     The wind is truncated at cut-out. Periods below `lowest` m/s count as operation without extreme loads.
-    `mean` and `std` take the wind speed and its deviation; `shape` gives, from the wind speed, the skewness,
+    `mean` and `std` take the wind speed and its standard deviation; `shape` gives, from the wind speed, the skewness,
     the kurtosis and the mean-crossings in ten minutes.
     """
 
@@ -100,18 +100,18 @@ class MomentLoad:
     def _state(self, wind_exceeded: float, u: Array) -> Array:
         speed = float(self.climate.wind.isf(self._stopped + wind_exceeded * (1 - self._stopped)))
         speed = min(max(speed, self.lowest), self.climate.cut_out)
-        mean, std, deviation = self._moments(speed, u[1])
+        mean, std, wind_std = self._moments(speed, u[1])
         standard = HermiteMaximum(0.0, 1.0, *self.shape(speed)).isf(tail(u[2]))
-        return np.array([speed, deviation, mean + std * standard])
+        return np.array([speed, wind_std, mean + std * standard])
 
     def _moments(self, speed: float, u: Array) -> tuple[Array, Array, Array]:
-        deviation = np.maximum(self.turbulence.at(speed).from_normal(u), 1e-6)
-        mean, std = self.mean(speed, deviation), self.std(speed, deviation)
+        wind_std = np.maximum(self.turbulence.at(speed).from_normal(u), 1e-6)
+        mean, std = self.mean(speed, wind_std), self.std(speed, wind_std)
         if not (np.isfinite(mean + std).all() and (std > 0).all()):
             raise FitError(
-                f"the load model has no finite mean and positive deviation at {speed:.3g} m/s; raise min_wind"
+                f"the load model has no finite mean and positive standard deviation at {speed:.3g} m/s; raise min_wind"
             )
-        return mean, std, deviation
+        return mean, std, wind_std
 
     def severest(self, u: Array, periods: float) -> Array:
         return self._state(one_of(u[0], periods), u)

@@ -21,7 +21,7 @@ OFFSHORE_RANGE = (3.0, 22.0)
 
 @dataclass(frozen=True)
 class TurbulenceModel:
-    """A distribution of the deviation for each mean wind speed in `valid`."""
+    """A distribution of the standard deviation for each mean wind speed in `valid`."""
 
     name: str
     given: Callable[[float], Family]
@@ -64,21 +64,21 @@ def preset(name: Preset, reference: float | None) -> TurbulenceModel:
 
 
 def offshore_design_std(wind: float) -> float:
-    """Eq. 2.10, the proposed design turbulence for shallow water, as a deviation."""
+    """Eq. 2.10, the proposed design turbulence for shallow water, as a standard deviation."""
     if not OFFSHORE_RANGE[0] <= wind <= OFFSHORE_RANGE[1]:
         raise FitError(f"the offshore design turbulence holds from 3 to 22 m/s, not at {wind:g}")
     return 0.0032 * wind**2 + 0.0234 * wind + 0.3807
 
 
 def design_std(distribution: Family, woehler: float) -> float:
-    """Eq. 2.9: the one deviation that does the same fatigue damage as the whole distribution."""
+    """Eq. 2.9: the one standard deviation that does the same fatigue damage as the whole distribution."""
     nodes, weights = normal_nodes(601, 15.0)
     return float((weights @ np.maximum(distribution.from_normal(nodes), 0) ** woehler) ** (1 / woehler))
 
 
 @dataclass(frozen=True)
 class MeanStd:
-    """The mean deviation, `factor * wind ** power + offset`: eq. 2.1 with power 1, else eq. 2.2."""
+    """The mean standard deviation, `factor * wind ** power + offset`: eq. 2.1 with power 1, else eq. 2.2."""
 
     factor: float
     power: float
@@ -113,7 +113,7 @@ def smooth_model(mean: MeanStd, family: type[Family], wind: Array, std: Array) -
     line = np.polyfit(wind, np.abs(residual), 1)
     ends, floor = np.quantile(wind, [0.005, 0.995]), 0.25 * np.abs(residual).mean()
     if not floor > 1e-9 * std.mean():
-        raise FitError("the deviation does not scatter about its mean")
+        raise FitError("the standard deviation does not scatter about its mean")
 
     def width(speed: ArrayLike) -> Array:
         return np.asarray(np.maximum(np.polyval(line, np.clip(speed, *ends)), floor))
@@ -134,7 +134,7 @@ def smooth_model(mean: MeanStd, family: type[Family], wind: Array, std: Array) -
 def environmental_contour(
     wind: WeibullWind | TabulatedWind, model: TurbulenceModel, probability: float
 ) -> tuple[Array, Array, Array]:
-    """Angles (degrees), wind speeds and deviations round the inverse-FORM contour, where the model holds."""
+    """Angles (degrees), wind speeds and standard deviations round the inverse-FORM contour, where the model holds."""
     radius = -scipy.special.ndtri(probability)
     angles = np.linspace(0, 2 * np.pi, 361)
     speeds = wind.isf(scipy.special.ndtr(-radius * np.cos(angles)))

@@ -15,10 +15,30 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Family:
-    """A location-scale family with at most one shape parameter.
+    """A family of distributions with a location, a scale and at most one shape parameter.
 
-    A new family sets `name` and defines `standard_sf`, `standard_isf` and `standard_logpdf`, for location 0
-    and scale 1. Every fitting method then works on it.
+    A new family sets `name`, and defines `standard_sf`, `standard_isf` and `standard_logpdf` for location 0 and scale
+    1. If it has a shape, it sets `shapes` to the range that fits may search. Every way of fitting then works on it.
+
+    Parameters
+    ----------
+    loc, scale, shape : float
+        Those of one member of the family.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> class Logistic(wtx.Family):
+    ...     name = "logistic"
+    ...     def standard_sf(self, z):
+    ...         return 1 / (1 + np.exp(z))
+    ...     def standard_isf(self, p):
+    ...         return np.log(1 / p - 1)
+    ...     def standard_logpdf(self, z):
+    ...         return -z - 2 * np.logaddexp(0, -z)
+    >>> float(Logistic(loc=20, scale=2).isf(0.5))
+    20.0
     """
 
     loc: float = 0.0
@@ -33,12 +53,45 @@ class Family:
     fixed_loc: ClassVar[float | None] = None
 
     def standard_sf(self, z: Array) -> Array:
+        """The probability of exceeding each value.
+
+        Parameters
+        ----------
+        z : numpy.ndarray
+            Values, less the location and over the scale.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         raise NotImplementedError
 
     def standard_isf(self, p: Array) -> Array:
+        """The inverse of `standard_sf`.
+
+        Parameters
+        ----------
+        p : numpy.ndarray
+            Exceedance probabilities.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         raise NotImplementedError
 
     def standard_logpdf(self, z: Array) -> Array:
+        """The logarithm of the density; minus infinity beyond an end point.
+
+        Parameters
+        ----------
+        z : numpy.ndarray
+            Values, less the location and over the scale.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         raise NotImplementedError
 
     def standard_cdf(self, z: Array) -> Array:
@@ -196,7 +249,7 @@ class Normal(Family):
 
 
 class Lognormal(Family):
-    """Two-parameter lognormal: `scale` is the median, `shape` the deviation of the logarithm."""
+    """Two-parameter lognormal: `scale` is the median, `shape` the standard deviation of the logarithm."""
 
     name = "lognormal"
     shapes = (1e-4, 2.5)

@@ -53,12 +53,48 @@ def plotting_exceedance(weights: Array, positions: str = "weibull") -> Array:
 
 @dataclass(frozen=True)
 class Fitter:
-    """A way to estimate parameters. Its fields are its options; a new one defines `name` and `estimate`."""
+    """A way to estimate a family's parameters.
+
+    A new one sets `name` and defines `estimate`. Its dataclass fields become options of ``method``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> class Quartiles(wtx.Fitter):
+    ...     name = "quartiles"
+    ...     def estimate(self, family, values, weights, loc):
+    ...         standard, seen = family().isf([0.75, 0.25]), np.quantile(values, [0.25, 0.75])
+    ...         scale = np.ptp(seen) / np.ptp(standard)
+    ...         return family(seen[0] - scale * standard[0], scale)
+    >>> class Exponential(wtx.Family):
+    ...     name = "exponential"
+    ...     def standard_isf(self, p):
+    ...         return -np.log(p)
+    >>> round(Quartiles()(Exponential, np.random.default_rng(0).exponential(3, 10_000)).scale)
+    3
+    """
 
     name: ClassVar[str]
 
     def estimate(self, family: type[Family], values: Array, weights: Array | None, loc: float | None) -> Family:
-        """Fit `values`, which are sorted and not all equal. `loc`, if given, is known."""
+        """Fit a family to a sample, or raise `FitError`.
+
+        Parameters
+        ----------
+        family : type
+            A subclass of `Family`.
+        values : numpy.ndarray
+            In rising order, and not all equal.
+        weights : numpy.ndarray or None
+            One for each value; None if they are equal.
+        loc : float or None
+            The location, if it is known.
+
+        Returns
+        -------
+        Family
+        """
         raise NotImplementedError
 
     def __call__(

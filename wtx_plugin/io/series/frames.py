@@ -22,12 +22,12 @@ def frame_source(frame: pd.DataFrame) -> Source:
     if _is_time(str(frame.index.name)) and not any(_is_time(str(column)) for column in frame.columns):
         frame = frame.reset_index()
     labels = [units.split_label(str(column)) for column in frame.columns]
-    clock = next((i for i, column in enumerate(frame.columns) if _is_time(str(column))), None)
-    if clock is None:
+    time_place = next((i for i, column in enumerate(frame.columns) if _is_time(str(column))), None)
+    if time_place is None:
         raise ReadError("it has no column named Time or Time_[s]")
-    if labels[clock][1] not in ("s", units.NO_UNIT):
-        raise ReadError(f"its time is in {labels[clock][1]!r}, not in seconds")
-    places = [i for i in range(len(labels)) if i != clock]
+    if labels[time_place][1] not in ("s", units.NO_UNIT):
+        raise ReadError(f"its time is in {labels[time_place][1]!r}, not in seconds")
+    places = [i for i in range(len(labels)) if i != time_place]
 
     def values(place: int) -> Array:
         series = frame.iloc[:, place]
@@ -39,7 +39,7 @@ def frame_source(frame: pd.DataFrame) -> Source:
         raise ReadError(f"column {frame.columns[place]!r} does not hold real numbers")
 
     def read(_: Sequence[int]) -> Samples:
-        return in_order(Samples(values(clock), lambda index: values(places[index])))
+        return in_order(Samples(values(time_place), lambda index: values(places[index])))
 
     return Source(tuple(labels[i][0] for i in places), tuple(labels[i][1] for i in places), read)
 

@@ -119,8 +119,11 @@ def _read(file: BinaryIO, header: _Header, indices: Sequence[int]) -> Samples:
             values /= scale
         return values
 
-    surplus = f"{header.surplus:,} bytes after its {header.rows:,} rows are ignored; was it written over a longer file?"
-    return Samples(time, column, _pinned(header, ends) + (surplus,) * bool(header.surplus))
+    warnings = _pinned(header, ends)
+    if header.surplus:
+        ignored = f"{header.surplus:,} bytes after its {header.rows:,} rows are ignored"
+        warnings += (f"{ignored}; was it written over a longer file?",)
+    return Samples(time, column, warnings)
 
 
 def _array(file: BinaryIO, dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:

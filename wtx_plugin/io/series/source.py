@@ -10,7 +10,25 @@ from wtx_plugin.base.arrays import Array
 
 @dataclass(frozen=True)
 class Samples:
-    """The rows of a source. `column(i)` decodes channel `i`, or raises `ReadError` if it is unusable."""
+    """The rows of a `Source`.
+
+    Parameters
+    ----------
+    time : numpy.ndarray
+        Seconds, increasing.
+    column : callable
+        ``column(i)`` decodes channel ``i``, or raises `ReadError` if it is unusable.
+    warnings : tuple of str
+        What the reader found amiss.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> table = np.array([[0.0, 5.0], [0.1, 7.0]])
+    >>> wtx.Samples(table[:, 0], lambda i: table[:, i + 1]).column(0).tolist()
+    [5.0, 7.0]
+    """
 
     time: Array
     column: Callable[[int], Array]
@@ -19,7 +37,27 @@ class Samples:
 
 @dataclass(frozen=True)
 class Source:
-    """An open time series: its channels after time, and `read`, which takes the indices of those wanted."""
+    """An open time series, as a `Reader` gives it.
+
+    Parameters
+    ----------
+    names, units : tuple of str
+        Of the channels after time.
+    read : callable
+        Takes the indices of the channels that are wanted, and returns `Samples`.
+    close : callable, optional
+        Called when the source is no longer needed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> table = np.array([[0.0, 5.0], [0.1, 7.0]])
+    >>> samples = wtx.Samples(table[:, 0], lambda i: table[:, i + 1])
+    >>> with wtx.Source(("RootMyb1",), ("kN-m",), lambda indices: samples) as source:
+    ...     source.read([0]).time.tolist()
+    [0.0, 0.1]
+    """
 
     names: tuple[str, ...]
     units: tuple[str, ...]
@@ -35,7 +73,28 @@ class Source:
 
 @dataclass(frozen=True)
 class Reader:
-    """A file format. `open` should read no more than it needs to name the channels."""
+    """A file format, as a plugin's ``wtx_register_readers`` offers it.
+
+    Parameters
+    ----------
+    name : str
+        Lower-case letters, digits, - and _.
+    accepts : callable
+        Takes a path, and says whether the file is of this format.
+    open : callable
+        Takes a path, and returns a `Source`. It should read no more than it needs to name the channels.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import numpy as np
+    >>> import wtx_plugin as wtx
+    >>> def open_npy(path):
+    ...     time, load = np.load(path)
+    ...     return wtx.Source(("RootMyb1",), ("kN-m",), lambda indices: wtx.Samples(time, lambda i: load))
+    >>> wtx.Reader("npy", lambda path: path.suffix == ".npy", open_npy).accepts(Path("seed1.npy"))
+    True
+    """
 
     name: str
     accepts: Callable[[Path], bool]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.figures import COLOURS
 from wtx_plugin.core.combined import envelope
-from wtx_plugin.steps.shared import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

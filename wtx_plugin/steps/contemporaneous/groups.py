@@ -1,7 +1,8 @@
 """Groups of like runs, and which of them gives a DLC its design value."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from wtx_plugin.campaign.model import LoadCase
 from wtx_plugin.config.model import Case
 from wtx_plugin.core import iec
 from wtx_plugin.core.combined import companions
+from wtx_plugin.steps.contemporaneous.extrapolated import Extrapolated
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,22 @@ class Choice:
     factor: float
     group: Group
     basis: str
-    extrapolated: bool = False
+    extrapolated: Extrapolated | None = None
 
     @property
     def design(self) -> float:
         return self.factor * self.value
+
+    @property
+    def interval(self) -> dict[str, float]:
+        """The 90% interval of an extrapolated characteristic value, as cells of a table."""
+        lower, upper = self.extrapolated.interval if self.extrapolated else (math.nan, math.nan)
+        return {"lower": lower, "upper": upper}
+
+    @property
+    def flags(self) -> list[str]:
+        """What the checks on an extrapolated value found."""
+        return self.extrapolated.flags if self.extrapolated else []
 
 
 def rule_and_factor(case: Case) -> tuple[str, float]:
@@ -56,27 +69,21 @@ def find_groups(load_case: LoadCase, forced_rule: str | None) -> list[Group]:
     """By wind bin and tags. Runs of unknown wind speed form a bin of their own."""
     members = defaultdict(list)
     for i, run in enumerate(load_case.runs):
-        bins = load_case.bins
-        speed = float(bins.centres[bins.index[i]]) if bins else np.nan_to_num(np.round(run.wind_speed), nan=-1.0)
         rule, factor = rule_and_factor(run.case)
-        members[speed, tuple(sorted(run.tags.items())), forced_rule or rule, factor].append(i)
-    return [
-        Group(
-            ", ".join([f"{speed:g} m/s"] * bool(speed >= 0) + [f"{tag} {value}" for tag, value in tags]),
-            speed if speed >= 0 else np.nan,
-            rule,
-            factor,
-            np.array(runs),
-        )
-        for (speed, tags, rule, factor), runs in sorted(members.items())
-    ]
+        order = -1.0 if math.isnan(run.wind_bin) else run.wind_bin, tuple(sorted(run.tags.items()))
+        members[order, forced_rule or rule, factor].append(i)
+    groups = []
+    for (_, rule, factor), positions in sorted(members.items()):
+        first = load_case.runs[positions[0]]
+        groups.append(Group(first.group, first.wind_bin, rule, factor, np.array(positions)))
+    return groups
 
 
 def choose(
     groups: list[Group],
     severity: Array,
     factored: list[bool],
-    extrapolated: Mapping[int, tuple[float, float]],
+    extrapolated: Sequence[Extrapolated | None] | None,
     remark: str,
 ) -> list[Choice]:
     """For each column of `severity`, the worst group's value; or the `extrapolated` value and its factor."""
@@ -84,11 +91,10 @@ def choose(
     factors = np.where(factored, np.array([group.factor for group in groups])[:, None], 1.0)
     choices = []
     for column, worst in enumerate((values * factors).argmax(axis=0).tolist()):
-        if column in extrapolated:
-            value, factor = extrapolated[column]
-            run = companions.closest(severity[:, column], value)
+        if extrapolated and (found := extrapolated[column]):
+            run = companions.closest(severity[:, column], found.severity)
             group = next(group for group in groups if run in group.members)
-            choices.append(Choice(value, factor, group, "extrapolated to 50y", extrapolated=True))
+            choices.append(Choice(found.severity, found.factor, group, "extrapolated to 50y", found))
         else:
             group = groups[worst]
             basis = f"{group.rule.replace('_', ' ')} of {len(group.members)}{remark}"

@@ -10,15 +10,15 @@ import numpy as np
 from wtx_plugin.base.arrays import Array, Mask
 from wtx_plugin.campaign.model import LoadCase
 from wtx_plugin.core.combined import companions
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.io import units
 from wtx_plugin.steps.contemporaneous.groups import Choice
 from wtx_plugin.steps.contemporaneous.sections import Section
-from wtx_plugin.steps.shared import SIGNS
 
 UNSCALED = "companions not scaled"
 COLUMNS = [
     "section", "channel", "unit", "side", "dlc", "group", "wind_speed", "file", "time", "basis", "scale",
-    "load_factor", "characteristic", "design", "note",
+    "load_factor", "characteristic", "design", "note", "extrapolated", "lower", "upper",
 ]  # fmt: skip
 
 
@@ -76,7 +76,9 @@ class RowMaker:
             "load_factor": choice.factor,
             "characteristic": SIGNS[driver.side] * choice.value,
             "design": SIGNS[driver.side] * choice.design,
-            "note": UNSCALED if scale is None else "",
+            "note": "; ".join([*([UNSCALED] if scale is None else []), *choice.flags]),
+            "extrapolated": choice.extrapolated is not None,
+            **choice.interval,
         } | self._cells(values)
 
     def _averaged(self, number: int, runs: list[int], is_load: Mask) -> Array:

@@ -9,7 +9,9 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.campaign.run import Run
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.io import names, units
+from wtx_plugin.longterm.loads import Load
 
 _SIX = ("fx", "fy", "fz", "mx", "my", "mz")
 
@@ -36,12 +38,16 @@ class Resultant:
 class Driver:
     """One row of a section's table. `column` is None for a resultant."""
 
-    name: str
+    load: Load
     unit: str
     side: str
     factored: bool
     column: int | None = None
     resultant: Resultant | None = None
+
+    @property
+    def name(self) -> str:
+        return self.load.name
 
 
 @dataclass(frozen=True)
@@ -72,29 +78,30 @@ class Section:
     @cached_property
     def drivers(self) -> list[Driver]:
         own = [
-            Driver(channel, self.units[i], side, self.is_load[i], column=i)
+            Driver(Load.channel(channel), self.units[i], side, self.is_load[i], column=i)
             for i, channel in enumerate(self.channels)
-            for side in ("max", "min")
+            for side in SIGNS
         ]
-        return own + [Driver(each.name, self.units[each.x], "max", True, resultant=each) for each in self.resultants]
-
-    def resultant_series(self, run: Run) -> Iterator[Array]:
         for each in self.resultants:
-            yield each.size(run[self.channels[each.x]], run[self.channels[each.y]])
+            load = Load.resultant(self.channels[each.x], self.channels[each.y], name=each.name)
+            own.append(Driver(load, self.units[each.x], "max", True, resultant=each))
+        return own
 
     def extreme_steps(self, run: Run) -> tuple[Array, Array]:
-        """For each driver: its extreme, negated for a minimum, and the row at which it has it."""
-        steps = [step for channel in self.channels for step in run.extreme_rows(channel)]
-        sizes = []
-        for series in self.resultant_series(run):
-            steps.append(int(series.argmax()))
-            sizes.append(series[steps[-1]])
+        """For each driver: its greatest severity in the run, and the time step at which it has it, as a row."""
+        steps, severities = [], []
+        for channel in self.channels:
+            values, (highest, lowest) = run[channel], run.extreme_rows(channel)
+            steps += [highest, lowest]
+            severities += [values[highest], -values[lowest]]
+        for each in self.resultants:
+            size = each.size(run[self.channels[each.x]], run[self.channels[each.y]])
+            steps.append(int(size.argmax()))
+            severities.append(size[steps[-1]])
         at, missing = np.array(steps), np.full(len(steps), np.nan)
         columns = [run[channel][at] for channel in self.channels]
         columns += [run[channel][at] if channel in run else missing for channel in self.reported]
-        table = np.array([*columns, run.time[at]])
-        own = np.arange(2 * len(self.channels))
-        return np.append(table[own // 2, own] * (1 - 2 * (own % 2)), sizes), table.T
+        return np.array(severities), np.array([*columns, run.time[at]]).T
 
 
 def _resultants(section: str, channels: list[str], unit_names: list[str]) -> Iterator[Resultant]:

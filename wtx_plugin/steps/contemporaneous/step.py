@@ -1,6 +1,6 @@
 """The `contemporaneous` step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Annotated, Any, Literal
 
@@ -10,19 +10,19 @@ from pydantic import Field
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.campaign.derived import common_unit
-from wtx_plugin.campaign.model import Campaign, LoadCase, Record
+from wtx_plugin.campaign.model import LoadCase, Record
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
+from wtx_plugin.config.options import Dlc, Names, Options, Pairs, listed, lower
 from wtx_plugin.core.combined import envelope
+from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import StepResult
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names, units
+from wtx_plugin.longterm.loads import Load
 from wtx_plugin.steps.contemporaneous import groups, rows
-from wtx_plugin.steps.contemporaneous.extrapolated import Companion, Values
+from wtx_plugin.steps.contemporaneous.extrapolated import ExtrapolatedLoads
 from wtx_plugin.steps.contemporaneous.sections import Section, moment_pair
 from wtx_plugin.steps.contemporaneous.tables import Rose, Tables
-from wtx_plugin.steps.extrapolation.step import Extrapolation
-from wtx_plugin.steps.shared import Pairs
 
 
 class ContemporaneousOptions(Options):
@@ -39,7 +39,9 @@ class ContemporaneousOptions(Options):
     )
     dlcs: Annotated[list[Dlc], listed] | None = Field(default=None, min_length=1, description="Default: all.")
     roses: Pairs | None = Field(default=None, description="Pairs of loads. Default: each section's x and y moments.")
-    directions: int = Field(default=24, ge=4, le=360, multiple_of=4, description="Of each rose.")
+    directions: int = Field(
+        default=24, ge=4, le=360, multiple_of=4, description="The number of directions in each rose."
+    )
 
 
 class Contemporaneous(Step[ContemporaneousOptions]):
@@ -76,10 +78,9 @@ class Contemporaneous(Step[ContemporaneousOptions]):
         for pair in self.roses:
             common_unit(list(pair), catalog)
 
-        step = setup.steps.get("extrapolation")
-        self.companion: Companion | None = None
-        if isinstance(step, Extrapolation) and step.options.dlc in self.dlcs and options.companions != "simultaneous":
-            self.companion = Companion(step, setup, self.sections)
+        self.extrapolated: ExtrapolatedLoads | None = None
+        if setup.extrapolation and setup.extrapolation.dlc in self.dlcs and options.companions != "simultaneous":
+            self.extrapolated = ExtrapolatedLoads(setup.extrapolation, setup, options.directions)
 
     def reads(self, dlc: str) -> bool:
         return dlc in self.dlcs
@@ -93,74 +94,73 @@ class Contemporaneous(Step[ContemporaneousOptions]):
         ]
 
     def optional_channels(self, dlc: str) -> Sequence[str]:
-        return [*self.report_only, *(self.companion.extrapolator.rotor_channels if self.companion else ())]
+        return self.report_only
+
+    def long_term_loads(self) -> list[Load]:
+        return self.extrapolated.loads(self.sections, self.roses) if self.extrapolated else []
 
     def cache_key(self) -> object:
-        return (
-            self.sections,
-            self.roses,
-            self.options.directions,
-            self.companion and self.companion.cache_key(),
-        )
+        return self.sections, self.roses, self.options.directions
 
     def reduce(self, run: Run) -> Record:
-        pairs = [
-            (run[x], run[y] * units.factor(run.unit(y), run.unit(x)), self.options.directions) for x, y in self.roses
+        """For each rose, its reach in each direction. For each section, what `Section.extreme_steps` gives."""
+        reaches = [
+            envelope.reach_of(run[x], run[y] * units.factor(run.unit(y), run.unit(x)), self.options.directions)
+            for x, y in self.roses
         ]
-        record: Record = {"roses": np.ravel([envelope.reach_of(*pair) for pair in pairs])}
-        for i, section in enumerate(self.sections):
-            record[f"severity{i}"], record[f"steps{i}"] = section.extreme_steps(run)
-        if self.companion and run.dlc == self.companion.dlc:
-            record |= self.companion.reduce(run, (load for pair in pairs for load in envelope.projections(*pair)))
-        return record
+        severities, steps = zip(*(section.extreme_steps(run) for section in self.sections), strict=True)
+        return {"reaches": reaches, "severities": severities, "steps": steps}
 
     def compute(self, campaign: Campaign) -> StepResult:
-        values = self.companion.values(campaign) if self.companion else None
         roses = [Rose(x, y, self.setup.catalog.unit(x), {}) for x, y in self.roses]
         made: list[dict[str, Any]] = []
-        for dlc, load_case in campaign.load_cases.items():
-            extrapolated = values if self.companion and dlc == self.companion.dlc else None
-            made += self._load_case(campaign, load_case, extrapolated, roses)
+        for load_case in campaign.load_cases.values():
+            made += self._load_case(campaign, load_case, roses)
 
         notes = campaign.notes
         if self.without_series:
             notes.warn(f"DLC {first_few(self.without_series)} has only tables of maxima, and is not in these tables")
-        for reason, loads in values.failures.items() if values else ():
-            notes.warn(f"{first_few(list(dict.fromkeys(loads)), 8)}: not extrapolated, but the mean of seeds: {reason}")
-        if "1.1" in self.dlcs and not self.companion and self.options.companions != "simultaneous":
+        if self.extrapolated:
+            self.extrapolated.report_failures(campaign)
+        elif "1.1" in self.dlcs and self.options.companions != "simultaneous":
             notes.inform("DLC 1.1 is not extrapolated here; add extrapolation to steps for its 50-year loads")
-        if unscaled := [f"{row['channel']} {row['side']} of DLC {row['dlc']}" for row in made if row["note"]]:
+        if unscaled := [row for row in made if rows.UNSCALED in row["note"]]:
+            listed = first_few([f"{row['channel']} {row['side']} of DLC {row['dlc']}" for row in unscaled])
             notes.inform(
-                f"{first_few(unscaled)}: the nearest run's extreme is near zero, of the other sign, or far from the "
+                f"{listed}: the nearest run's extreme is near zero, of the other sign, or far from the "
                 "characteristic value, so its companions are left unscaled"
             )
         return Tables(self.sections, made, roses).result(notes)
 
-    def _load_case(
-        self, campaign: Campaign, load_case: LoadCase, values: Values | None, roses: list[Rose]
-    ) -> list[dict[str, Any]]:
-        method, count = self.options.companions, self.options.directions
+    def _load_case(self, campaign: Campaign, load_case: LoadCase, roses: list[Rose]) -> list[dict[str, Any]]:
+        """The rows of one DLC. Its choices in each direction are added to `roses`."""
+        method = self.options.companions
+        extrapolated = self.extrapolated if self.extrapolated and self.extrapolated.dlc == load_case.dlc else None
         found = groups.find_groups(load_case, "worst" if method == "simultaneous" else None)
-        if few := [g.label or "all runs" for g in found if g.rule != "worst" and len(g.members) < 2 and not values]:
-            campaign.notes.warn(f"DLC {load_case.dlc}: a single seed stands for the mean at {first_few(few)}")
-        remark = ", not extrapolated" * (load_case.dlc == "1.1" or values is not None)
-        record = lru_cache(64)(lambda run: campaign.record(load_case.runs[run]))
-        keys = ["roses", *(f"severity{i}" for i in range(len(self.sections)))]
-        small = [[record(run)[key].copy() for key in keys] for run in range(len(load_case.runs))]
-        projected, *severities = (np.array(column) for column in zip(*small, strict=True))
+        single = [group.label or "all runs" for group in found if group.rule != "worst" and len(group.members) < 2]
+        if single and not extrapolated:
+            campaign.notes.warn(f"DLC {load_case.dlc}: a single seed stands for the mean at {first_few(single)}")
+        remark = ", not extrapolated" if load_case.dlc == "1.1" or extrapolated else ""
 
-        for i, rose in enumerate(roses):
-            known = values.of_rose(i, count, f"the rose of {rose.x} and {rose.y}") if values else {}
-            chosen = groups.choose(found, projected[:, i * count : (i + 1) * count], [True] * count, known, remark)
-            rose.choices[load_case.dlc] = chosen[0::2] + chosen[1::2]
+        record = lru_cache(64)(lambda run: campaign.record(load_case.runs[run]))
+        reaches, severities = [], []
+        for run in range(len(load_case.runs)):  # copies, so that the rest of each record can be dropped
+            reaches.append([reach.copy() for reach in record(run)["reaches"]])
+            severities.append([severity.copy() for severity in record(run)["severities"]])
+
         made = []
-        for i, (section, severity) in enumerate(zip(self.sections, severities, strict=True)):
-            factored = [driver.factored for driver in section.drivers]
-            chosen = groups.choose(found, severity, factored, values.of_section(section) if values else {}, remark)
-            maker = rows.RowMaker(section, load_case, method, severity, chosen, partial(_step, record, f"steps{i}"))
-            made += [maker.row(number) | {"extrapolated": choice.extrapolated} for number, choice in enumerate(chosen)]
+        for number, section in enumerate(self.sections):
+            severity = np.array([of_run[number] for of_run in severities])
+            known = extrapolated.of_section(campaign, section) if extrapolated else None
+            chosen = groups.choose(found, severity, [driver.factored for driver in section.drivers], known, remark)
+            maker = rows.RowMaker(section, load_case, method, severity, chosen, partial(_step, record, number))
+            made += [maker.row(driver) for driver in range(len(chosen))]
+        for number, rose in enumerate(roses):
+            reach = np.array([of_run[number] for of_run in reaches])
+            known = extrapolated.of_rose(campaign, (rose.x, rose.y)) if extrapolated else None
+            rose.choices[load_case.dlc] = groups.choose(found, reach, [True] * self.options.directions, known, remark)
         return made
 
 
-def _step(record: Any, key: str, run: int, driver: int) -> Array:
-    return np.asarray(record(run)[key][driver])
+def _step(record: Callable[[int], Record], section: int, run: int, driver: int) -> Array:
+    return np.asarray(record(run)["steps"][section][driver])

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.figures import Figure, axis_label
+from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.io import units
 from wtx_plugin.steps.contemporaneous import figures
 from wtx_plugin.steps.contemporaneous.groups import Choice
 from wtx_plugin.steps.contemporaneous.rows import COLUMNS
 from wtx_plugin.steps.contemporaneous.sections import Section
-from wtx_plugin.steps.shared import SIGNS, axis_label
 
 Row = dict[str, Any]
 _KEYS = ("section", "channel", "unit", "side")
@@ -47,7 +49,7 @@ class Tables:
 
     def result(self, notes: Notes) -> StepResult:
         cells = dict.fromkeys(key for row in self._governing for key in row if key not in COLUMNS)
-        columns = [*COLUMNS, "extrapolated", *(key for key in cells if key != "extrapolated")]
+        columns = [*COLUMNS, *cells]
         ranking = self._ranking()
         tables = {"dlc": frame(self._rows, columns), "ranking": frame(ranking)}
         views = [self._view(section) for section in self._sections]
@@ -60,7 +62,7 @@ class Tables:
         drawn = [self._rose_figure(rose) for rose in self._roses]
         for section in self._sections if len(self._ranked[0]) > 1 else []:
             own = [row for row in ranking if row["section"] == section.name]
-            first = f" (first {figures.MOST_RANKED} rows)" * (len(section.drivers) > figures.MOST_RANKED)
+            first = f" (first {figures.MOST_RANKED} rows)" if len(section.drivers) > figures.MOST_RANKED else ""
             drawn.append(
                 Figure(
                     f"ranking_{section.name}",
@@ -104,7 +106,7 @@ class Tables:
 
     def _view(self, section: Section) -> View:
         rows = [row for row in self._governing if row["section"] == section.name]
-        cells = [key for key in rows[0] if key not in COLUMNS and key != "extrapolated"]
+        cells = [key for key in rows[0] if key not in COLUMNS]
         table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, "file", "time"])
         table["file"] = [file.rpartition("/")[2] for file in table["file"]]
         own = [name for each in section.resultants for name in (each.name, each.angle_name)]
@@ -132,6 +134,8 @@ class Tables:
                 "load_factor": choice.factor,
                 "design": choice.design,
                 "governing": choice.design == max(other[i].design for other in rose.choices.values()),
+                **choice.interval,
+                "note": "; ".join(choice.flags),
             }
             for dlc, choices in rose.choices.items()
             for i, choice in enumerate(choices)

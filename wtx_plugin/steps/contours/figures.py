@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.interface.results import Figure
+from wtx_plugin.base.figures import COLOURS, GREY, Figure
 from wtx_plugin.steps.contours.pair import Contour, Pair
 from wtx_plugin.steps.contours.tables import contemporaneous_points
-from wtx_plugin.steps.shared import COLOURS, GREY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +38,7 @@ def pair_figures(pair: Pair, labels: Sequence[str], table_rows: Array) -> list[F
             density = grid, pair.joints[method][speed].logpdf(grid * pair.flip)
         points = {
             "mean contemporaneous": contemporaneous_points(pair, speed),
-            "load table, unfactored": table_rows[: long_term * len(table_rows)],
+            "load table, unfactored": table_rows if long_term else np.empty((0, 2)),
         }
         draw = partial(_draw, labels, _thinned(peaks), density, contours, points)
         where = "long term" if long_term else f"{place} m/s"

@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wtx_plugin.config.options import Dlc, Options, Periods, listed, lower
-from wtx_plugin.steps.shared import Pairs, Side
+from wtx_plugin.config.options import Dlc, Options, Pairs, Periods, Side, listed, lower
 
 Method = Annotated[Literal["azimuth", "nataf", "directional"], lower]
 

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,18 +14,18 @@ from wtx_plugin.core import iec
 from wtx_plugin.core.combined import envelope
 from wtx_plugin.core.combined.iform import iform_contour
 from wtx_plugin.core.combined.joint import Joint, PeakModel
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.stats.distributions import Family
 from wtx_plugin.longterm.bins import percent
-from wtx_plugin.longterm.data import LongTermData
+from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.steps.contours.options import ContoursOptions
-from wtx_plugin.steps.shared import SIGNS
 
 _YEAR = iec.PERIODS_PER_YEAR * iec.PERIOD
 
 
 @dataclass(frozen=True)
 class BinPeaks:
-    """A wind bin's peaks: rows of the leading load, its companion and the azimuth (NaN if there is none)."""
+    """A wind bin's peaks: rows of the leading load, the second load and the azimuth (NaN if there is none)."""
 
     wind_speed: float
     weight: float
@@ -69,7 +68,7 @@ class Pair:
         if refitted := [f"{speed:g}" for speed, model in self.models.items() if model.refitted]:
             notes.inform(
                 f"{self.name}: at {first_few(refitted, 12)} m/s a marginal's end point fell inside the data, so it was "
-                "refitted by maximum likelihood" + " and can end just beyond the largest peak" * (not options.tail)
+                "refitted by maximum likelihood" + ("" if options.tail else " and can end just beyond the largest peak")
             )
 
     def _fit(self, each: BinPeaks, families: tuple[type[Family], type[Family]]) -> None:
@@ -99,7 +98,7 @@ class Pair:
             lost = [each for each in bins if each.wind_speed not in joints]
             if lost:
                 reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))
-                share = f", {percent(sum(each.weight for each in lost))} of the time," * long_term
+                share = f", {percent(sum(each.weight for each in lost))} of the time," if long_term else ""
                 speeds = first_few([f"{each.wind_speed:g}" for each in lost], 12)
                 self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
             parts = [
@@ -116,17 +115,17 @@ class Pair:
                     continue
                 self.contours.append(Contour(method, math.nan if long_term else bins[0].wind_speed, period, curve))
 
-    def add_directional(self, data: LongTermData, first_tail: int, y_factor: float) -> None:
-        """From the extrapolation of the load along each direction; `y_factor` took y to the unit of x."""
+    def add_directional(self, along: list[LongTermLoad], y_factor: float) -> None:
+        """From the long-term load `along` each direction; `y_factor` took y to the unit of x."""
         periods = self.options.return_periods
         try:
-            fits = (data.estimate(first_tail + i).fit for i in range(self.options.directions))
-            levels = np.array([[_level_or_nan(fit.level, period) for period in periods] for fit in fits]).T
+            # The longest period comes first, since the checks on it stand for the shorter ones.
+            levels = np.array([_levels(load, periods[::-1])[::-1] for load in along]).T
         except FitError as error:
             self._notes.warn(f"{self.name}: no directional contours: {error}")
             return
-        inner = np.full(self.options.directions, -np.inf)
-        for period, found in zip(periods, envelope.round_the_circle(levels), strict=True):
+        inner = np.full(len(along), -np.inf)
+        for period, found in zip(periods, levels, strict=True):
             if np.isnan(found).any():
                 self._notes.warn(f"{self.name}: no directional contour of {period}: the method gives no load there")
                 continue
@@ -141,8 +140,13 @@ class Pair:
             )
 
 
-def _level_or_nan(level: Callable[[float], float], period: str) -> float:
-    try:
-        return level(iec.exceedance(years(period)))
-    except FitError:
-        return math.nan
+def _levels(load: LongTermLoad, periods: list[str]) -> list[float]:
+    """NaN for a period at which the method gives no load; a `FitError` if the load has no fit at all."""
+    load.tail.require_fit()
+    levels = []
+    for period in periods:
+        try:
+            levels.append(load.level(period))
+        except FitError:
+            levels.append(math.nan)
+    return levels

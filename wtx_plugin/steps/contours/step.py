@@ -10,22 +10,25 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, ReadError, pick
-from wtx_plugin.base.notes import Notes
-from wtx_plugin.campaign.model import Campaign, LoadCase, Record
+from wtx_plugin.base.figures import Figure, axis_label
+from wtx_plugin.base.frames import frame
+from wtx_plugin.campaign.model import LoadCase, Record
+from wtx_plugin.campaign.rotor import ROTOR_CHANNELS, azimuth_of
 from wtx_plugin.campaign.run import Run
+from wtx_plugin.core import iec
 from wtx_plugin.core.combined import envelope
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.stats import peaks, periodic
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.requirements import require_dlc
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names, units
-from wtx_plugin.longterm.bins import wind_cells
-from wtx_plugin.longterm.data import SHORTEST_USED, Extrapolator, LongTermData
-from wtx_plugin.longterm.options import ExtrapolationOptions
+from wtx_plugin.longterm.loads import Load
 from wtx_plugin.steps.contours import tables
 from wtx_plugin.steps.contours.figures import pair_figures
 from wtx_plugin.steps.contours.options import ContoursOptions
 from wtx_plugin.steps.contours.pair import BinPeaks, Pair
-from wtx_plugin.steps.shared import ROTOR_CHANNELS, SIGNS, axis_label, azimuth_of, has_tables, require_dlc
 
 _SOURCES = {
     "auto": ROTOR_CHANNELS,
@@ -54,7 +57,7 @@ class Contours(Step[ContoursOptions]):
         super().__init__(options, setup)
         require_dlc(options.dlc, setup)
         catalog = setup.catalog
-        if has_tables(options.dlc, setup):
+        if setup.config.has_tables(options.dlc):
             raise ConfigError("it needs time series: tables of maxima hold no simultaneous values")
         usual = [pair for pair in names.FLAP_AND_EDGE if all(catalog.find(name, options.dlc) for name in pair)]
         if not (options.pairs or usual):
@@ -70,10 +73,8 @@ class Contours(Step[ContoursOptions]):
         first, second = (pick(setup.registry.families, name, "family") for name in options.families)
         self.families = (first, second)
 
-        other = setup.steps.get("extrapolation")
-        self.follows = other is not None and other.options.dlc == options.dlc
-        method = other.options if other and self.follows else ExtrapolationOptions(dlc=options.dlc)
-        self.extrapolator = Extrapolator(method, setup) if "directional" in options.methods else None
+        self.follows = setup.extrapolation is not None and setup.extrapolation.dlc == options.dlc
+        self.directional = "directional" in options.methods and setup.config.site is not None
 
     def _y_factor(self, pair: tuple[str, str]) -> float:
         """Takes the second load to the unit of the first; 1 for loads of different kinds."""
@@ -95,59 +96,55 @@ class Contours(Step[ContoursOptions]):
     def optional_channels(self, dlc: str) -> Sequence[str]:
         return ROTOR_CHANNELS
 
+    def long_term_dlc(self) -> str:
+        return self.options.dlc
+
+    def long_term_loads(self) -> list[Load]:
+        return [load for number in range(len(self.pairs)) for load in self._directions(number)]
+
+    def _directions(self, pair: int) -> list[Load]:
+        """The load along each direction of a directional contour; none if there is no such contour."""
+        angles = envelope.degrees(self.options.directions) if self.directional else []
+        return [Load.projection(*self.pairs[pair], angle, y_factor=self.y_factors[pair]) for angle in angles]
+
     def cache_key(self) -> object:
-        used = self.options.model_dump(include={"side", "separation", "filter", "periodic", "directions"})
-        return used, self.extrapolator and self.extrapolator.cache_key()
+        return self.options.model_dump(include={"side", "separation", "filter", "periodic"})
 
     def reduce(self, run: Run) -> Record:
+        """For each pair: its peaks, and both loads at the extremes of either, as `BinPeaks` holds them."""
         options = self.options
         azimuth, measured = azimuth_of(run, _SOURCES[options.periodic])
-        record: Record = {}
-        for i, pair in enumerate(self.pairs):
+        found, at_extremes = [], []
+        for pair in self.pairs:
             x, y = run[pair[0]], run[pair[1]]
             rows = peaks.separated_peaks(run.time, SIGNS[options.side] * x, options.separation)
             if limits := options.filter:
                 state = run[limits.channel][rows]
-                low, high = (
-                    default if limit is None else limit
-                    for limit, default in ((limits.above, -math.inf), (limits.below, math.inf))
-                )
+                low = -math.inf if limits.above is None else limits.above
+                high = math.inf if limits.below is None else limits.below
                 rows = rows[(state > low) & (state < high)]
-            # An integrated azimuth starts anywhere, so the companion's gravity cycle sets its zero.
+            # An integrated azimuth starts anywhere, so the second load's gravity cycle sets its zero.
             angles = (
                 np.full(len(x), np.nan) if azimuth is None else azimuth if measured else periodic.aligned(azimuth, y)
             )
-            record[f"peaks{i}"] = np.column_stack([x[rows], y[rows], angles[rows]])
+            found.append(np.column_stack([x[rows], y[rows], angles[rows]]))
             extreme = [row for name in pair for row in run.extreme_rows(name)]
-            record[f"extremes{i}"] = np.column_stack([x[extreme], y[extreme]])
-        if self.extrapolator:
-            loads = (
-                load
-                for (x, y), factor in zip(self.pairs, self.y_factors, strict=True)
-                for load in envelope.projections(run[x], run[y] * factor, options.directions)
-            )
-            record |= self.extrapolator.reduce(run, loads)
-        return record
+            at_extremes.append(np.column_stack([x[extreme], y[extreme]]))
+        return {"peaks": found, "at_extremes": at_extremes}
 
     def compute(self, campaign: Campaign) -> StepResult:
         load_case, notes = campaign.load_cases[self.options.dlc], campaign.notes
-        # What the extrapolation step has said of the same bins is not said again.
-        about_bins = Notes("") if self.follows else notes
-        weights, data = {}, None
+        weights = {}
         if campaign.config.site is None:
             notes.warn("there is no [site], so there are contours at one wind speed but none for the long term")
-        elif self.extrapolator:
-            data = LongTermData(self.extrapolator, campaign, about_bins)
-        if campaign.config.site:
-            cells = wind_cells(load_case, campaign.climate(), Notes("") if data else about_bins)
-            weights = {cell.wind_speed: cell.weight for cell in cells}
-
+        else:
+            weights = campaign.bin_weights()
         rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         figures: list[Figure] = []
         longest = max(run.duration for run in load_case.runs)
-        if longest < SHORTEST_USED:
+        if longest < iec.SHORTEST_RUN_USED:
             notes.warn(f"the runs last {longest:g} s, too short for return-period contours")
-        for number in range(len(self.pairs) if longest >= SHORTEST_USED else 0):
+        for number in range(len(self.pairs) if longest >= iec.SHORTEST_RUN_USED else 0):
             pair = Pair(
                 self.pairs[number],
                 self._bins(campaign, load_case, number, weights),
@@ -159,8 +156,8 @@ class Contours(Step[ContoursOptions]):
                 pair.add_iform([each], long_term=False)
             if operating := [each for each in pair.bins if each.weight > 0]:
                 pair.add_iform(operating, long_term=True)
-            if data:
-                pair.add_directional(data, number * self.options.directions, self.y_factors[number])
+            if self.directional:
+                pair.add_directional(list(map(campaign.long_term, self._directions(number))), self.y_factors[number])
             rows[""] += [tables.keys(pair, c) | {"x": x, "y": y} for c in pair.contours for x, y in c.curve.tolist()]
             rows["fits"] += tables.fit_rows(pair)
             rows["factors"] += tables.factor_rows(pair)
@@ -184,7 +181,7 @@ class Contours(Step[ContoursOptions]):
             runs = [load_case.runs[i] for i in members]
             records = (campaign.record(run) for run in runs)
             own, extremes = zip(
-                *((r[f"peaks{pair}"].copy(), r[f"extremes{pair}"].copy()) for r in records), strict=True
+                *((r["peaks"][pair].copy(), r["at_extremes"][pair].copy()) for r in records), strict=True
             )
             duration = sum(run.duration for run in runs)
             found.append(

@@ -11,10 +11,10 @@ from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
 from wtx_plugin.core.combined import envelope
 from wtx_plugin.core.combined.spliced import Spliced
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.interface.results import StepResult
 from wtx_plugin.steps.contours.options import Capacity
 from wtx_plugin.steps.contours.pair import Contour, Pair
-from wtx_plugin.steps.shared import SIGNS
 
 Row = dict[str, Any]
 KEYS = ["x_channel", "y_channel", "method", "wind_speed", "return_period_years"]

@@ -3,47 +3,27 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from wtx_plugin.base.errors import ConfigError, FitError
-from wtx_plugin.campaign.model import Campaign, Record
-from wtx_plugin.campaign.run import Run
+from wtx_plugin.base.errors import FitError, first_few
+from wtx_plugin.base.figures import Figure
+from wtx_plugin.base.frames import frame
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
-from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import presets
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.requirements import require_dlc, require_site, require_turbulence_step
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
-from wtx_plugin.longterm.checks import Diagnostics
-from wtx_plugin.longterm.data import Extrapolator, LongTermData, tail_number
-from wtx_plugin.longterm.methods import build_estimator
 from wtx_plugin.longterm.options import ExtrapolationOptions
-from wtx_plugin.longterm.result import Levels, Tail, bin_rows, find_levels, governing
+from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.steps.extrapolation import figures, studies
-from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, require_turbulence_step
 
 Row = dict[str, Any]
 _CHECKS = [
-    "channel",
-    "unit",
-    "side",
-    "return_period_years",
-    "observed",
-    "characteristic",
-    "ratio",
-    "governing_bins",
-    "note",
-]
-
-
-@dataclass(frozen=True)
-class Extrapolated:
-    """The step's `model`, from which later steps can fit any of its tails again."""
-
-    data: LongTermData
-    tails: list[Tail]
+    "channel", "unit", "side", "return_period_years", "observed", "characteristic", "ratio", "governing_bins", "note",
+]  # fmt: skip
 
 
 class Extrapolation(Step[ExtrapolationOptions]):
@@ -58,156 +38,128 @@ class Extrapolation(Step[ExtrapolationOptions]):
         require_dlc(options.dlc, setup)
         require_site(setup)
         require_turbulence_step(options.turbulence, setup)
-        self.loads = setup.catalog.select(options.channels, options.dlc) if options.channels else setup.channels
-        self.compared = [
-            estimator
-            for method in options.compare
-            for estimator in (
-                setup.registry.estimators.values() if method == "all" else [build_estimator(method, setup.registry)]
-            )
-        ]
-        further = [estimator.extremes for estimator in self.compared]
-        self.extrapolator = Extrapolator(
-            options, setup, further + list(studies.toft_peaks(options.toft) if options.toft else [])
-        )
-        stated = {case.load_factor for case in setup.config.case if case.dlc == options.dlc} - {None}
-        if options.load_factor is None and len(stated) > 1:
-            raise ConfigError(f"the cases of DLC {options.dlc} have different load factors; set load_factor here")
-        self.load_factor = options.load_factor or next(iter(stated), None) or iec.EXTRAPOLATION_FACTOR
+        self.loads = setup.extrapolated_channels
+        self.load_factor = options.factor(setup.config)
 
     def reads(self, dlc: str) -> bool:
-        return dlc == self.options.dlc
+        return False
 
-    def channels(self, dlc: str) -> Sequence[str]:
+    def long_term_loads(self) -> Sequence[str]:
         return self.loads
 
-    def optional_channels(self, dlc: str) -> Sequence[str]:
-        return self.extrapolator.rotor_channels
-
-    def cache_key(self) -> object:
-        return self.extrapolator.cache_key()
-
-    def reduce(self, run: Run) -> Record:
-        return self.extrapolator.reduce(run, (run[name] for name in self.loads))
-
     def compute(self, campaign: Campaign) -> StepResult:
-        data = LongTermData(self.extrapolator, campaign, campaign.notes, self.loads)
-        if self.extrapolator.estimator == presets.DEFAULT_FOR_MAXIMA and self.extrapolator.tables_only:
-            campaign.notes.inform(
-                "the case has only ten-minute maxima, so the default falls back to pooled-maxima, which is less "
-                "precise than the method for time series"
-            )
-        sides = [side for side in SIGNS if side in self.options.sides]
-        if "min" in sides and data.maxima(1) is None and len(sides) > 1:
-            sides.remove("min")
-            campaign.notes.inform("the case has no table of minima, so only maxima are extrapolated")
-        work = _Work(self, data)
-        tails = []
-        for i, channel in enumerate(self.loads):
-            own = [Tail(tail_number(i, side), channel, self.setup.catalog.unit(channel), side) for side in sides]
-            work.channel(own)
-            tails += own
-        work.diagnostics.report(campaign.notes)
+        sides = self._sides(campaign)
+        output = _Output(self.options, self.load_factor)
+        for channel in self.loads:
+            output.add_channel([campaign.long_term(channel, side) for side in sides])
+        return output.result(campaign.notes)
 
-        table = frame(work.rows)
-        tables = {what: frame(rows) for what, rows in work.tables.items() if rows}
-        views = [
-            View(
-                "What governs",
-                table[_CHECKS],
-                "The ratio is the characteristic load over the observed extreme.",
+    def _sides(self, campaign: Campaign) -> list[str]:
+        sides: list[str] = [side for side in SIGNS if side in self.options.sides]
+        if self.setup.config.has_tables(self.options.dlc):
+            first = campaign.long_term(self.loads[0], sides[-1])
+            if first.method == presets.DEFAULT_FOR_MAXIMA.name:
+                campaign.notes.inform(
+                    "the case has only ten-minute maxima, so the default falls back to pooled-maxima, which is less "
+                    "precise than the method for time series"
+                )
+            if len(sides) > 1 and math.isnan(first.observed):
+                campaign.notes.inform("the case has no table of minima, so only maxima are extrapolated")
+                return ["max"]
+        return sides
+
+
+class _Output:
+    """The rows and figures, gathered channel by channel."""
+
+    def __init__(self, options: ExtrapolationOptions, load_factor: float) -> None:
+        self._options, self._load_factor = options, load_factor
+        self._rows: list[Row] = []
+        self._tables: dict[str, list[Row]] = defaultdict(list)
+        self._figures: list[Figure] = []
+        self._failures: dict[str, list[str]] = defaultdict(list)
+
+    def add_channel(self, sides: list[LongTermLoad]) -> None:
+        points, levels, bins = {}, {}, {}
+        for load in sides:
+            tail = load.tail
+            try:
+                points[load.side] = figures.extremes_of(load.side, tail.data.samples(tail.tail, presets.GUMBEL))
+                self._tables["methods"] += studies.method_rows(load)
+                levels[load.side] = SIGNS[load.side] * tail.level(tail.rarest)
+            except FitError as error:
+                self._failures[f"cannot be extrapolated: {error}"].append(str(load))
+                self._add_rows(load, {}, "", [f"not extrapolated: {error}"])
+                continue
+            rows = [load.keys | row for row in load.bin_rows(tail.rarest)]
+            self._add_fitted(load, rows)
+            if tail.governing(tail.rarest):
+                bins[load.side] = rows
+        channel, unit, period = sides[0].name, sides[0].unit, self._options.return_periods[-1]
+        if levels:
+            self._figures.append(figures.wind_figure(channel, unit, points, levels, period))
+        if bins:
+            self._figures.append(figures.share_figure(channel, bins, period))
+
+    def _add_fitted(self, load: LongTermLoad, bins: list[Row]) -> None:
+        options, levels, flags = self._options, {}, []
+        for period in options.return_periods:
+            try:
+                levels[period] = (load.level(period), *load.interval(period))
+            except FitError as error:
+                self._failures[f"no load at {period}: {error}"].append(str(load))
+                flags.append(f"no load at {period}")
+        governing = [bins[i] for i in load.tail.governing(load.tail.rarest)]
+        shares = ", ".join(f"{row['wind_speed']:g} m/s ({row['share']:.0%})" for row in governing)
+        self._add_rows(load, levels, shares, flags + load.flags(list(levels)[-1]))
+        self._tables["bins"] += bins
+        if options.load_cases:
+            self._tables["load_cases"] += studies.load_case_rows(load, options.load_cases)
+        if options.toft:
+            self._tables["toft"] += studies.toft_rows(load, options.toft)
+        self._figures.append(load.figure())
+
+    def _add_rows(
+        self, load: LongTermLoad, levels: dict[str, tuple[float, float, float]], governing: str, flags: list[str]
+    ) -> None:
+        """`levels` holds the level and the ends of its interval, for each return period that has them."""
+        periods, observed = self._options.return_periods, load.observed
+        source = next(iter(load.largest_rows(1)), {})
+        for period in periods:
+            level, lower, upper = levels.get(period, (math.nan,) * 3)
+            self._rows.append(
+                {
+                    **load.keys,
+                    "method": load.method,
+                    "return_period_years": years(period),
+                    "observed": observed,
+                    "characteristic": level,
+                    "lower": lower,
+                    "upper": upper,
+                    "load_factor": self._load_factor,
+                    "design": self._load_factor * level,
+                    "ratio": level / observed if observed else math.nan,
+                    "governing_bins": governing if period == periods[-1] else "",
+                    "basis": f"DLC {self._options.dlc} at {period}"
+                    + ("" if period in levels else ", not extrapolated"),
+                    "note": "; ".join(flags),
+                    "observed_file": source.get("file", ""),
+                    "observed_time": source.get("time", math.nan),
+                }
             )
+
+    def result(self, notes: Notes) -> StepResult:
+        for message, loads in self._failures.items():
+            notes.warn(f"{first_few(loads, 12)}: {message}")
+        table = frame(self._rows)
+        tables = {what: frame(rows) for what, rows in self._tables.items() if rows}
+        views = [
+            View("What governs", table[_CHECKS], "The ratio is the characteristic load over the observed extreme.")
         ]
-        if self.compared and "methods" in tables:
+        if "methods" in tables:
             keys = ["channel", "unit", "side", "return_period_years"]
             wide = tables["methods"].pivot_table("characteristic", keys, "method", aggfunc="first", sort=False)
             views.append(View("Methods side by side", wide.reset_index(), "Characteristic loads."))
         titles = {"load_cases": "Each bin as a load case", "toft": "Runs, threshold and separation"}
         views += [View(title, tables[what]) for what, title in titles.items() if what in tables]
-        return StepResult(table, tables, work.figures, views, model=Extrapolated(data, tails))
-
-
-class _Work:
-    """The rows and figures, gathered channel by channel."""
-
-    def __init__(self, step: Extrapolation, data: LongTermData) -> None:
-        self.step, self.data, self.options = step, data, step.options
-        self.estimator = step.extrapolator.estimator
-        self.diagnostics = Diagnostics(data)
-        self.rows: list[Row] = []
-        self.tables: dict[str, list[Row]] = defaultdict(list)
-        self.figures: list[Figure] = []
-
-    def channel(self, tails: list[Tail]) -> None:
-        points, loads, bins = {}, {}, {}
-        for tail in tails:
-            try:
-                points[tail.side] = figures.extremes_of(tail, self.data.samples(tail.number, presets.GUMBEL))
-                levels, bins[tail.side], loads[tail.side] = self._fit(tail)
-            except FitError as error:
-                self.diagnostics.add(tail, f"not extrapolated: {error}", f"cannot be extrapolated: {error}")
-                levels = Levels([], np.empty(0), np.empty((2, 0)), {})
-            self._add_rows(tail, levels, bins.get(tail.side, []))
-        period = self.options.return_periods[-1]
-        if loads:
-            self.figures.append(figures.wind_figure(tails[0], points, loads, period))
-        if shares := {side: rows for side, rows in bins.items() if governing(rows)}:
-            self.figures.append(figures.share_figure(tails[0].channel, shares, period))
-
-    def _fit(self, tail: Tail) -> tuple[Levels, list[Row], float]:
-        data, options = self.data, self.options
-        wanted = [iec.exceedance(years(period)) for period in options.return_periods]
-        others = [each for each in self.step.compared if each != self.estimator]
-        check = presets.DEFAULT_FOR_MAXIMA if self.estimator == presets.GUMBEL else presets.GUMBEL
-        methods = studies.method_rows(data, tail, [self.estimator, *others] if others else [check])
-        if others:
-            self.tables["methods"] += methods
-        estimate = data.estimate(tail.number)
-        levels = find_levels(data, estimate, wanted)
-        recipe = self.step.setup.catalog.derived(tail.channel)
-        if recipe and recipe.least is not None and tail.side == "min":
-            levels = levels.at_most(-recipe.least)
-        for period, probability in zip(options.return_periods, wanted, strict=True):
-            if reason := levels.failures.get(probability):
-                self.diagnostics.add(tail, f"no load at {period}", f"no load at {period}: {reason}")
-        rarest = min(probability for probability in wanted if probability in levels.probabilities)
-        level = levels.at(rarest)[0]
-        bins = bin_rows(data, tail, estimate, level)
-        beside = {
-            row["method"]: tail.sign * row["characteristic"]
-            for row in methods
-            if iec.exceedance(row["return_period_years"]) == rarest
-        }
-        self.diagnostics.check(tail, estimate, levels, rarest, bins, beside)
-        self.tables["bins"] += bins
-        if options.load_cases:
-            self.tables["load_cases"] += studies.load_case_rows(data, tail, options.load_cases)
-        if options.toft:
-            self.tables["toft"] += studies.toft_rows(data, tail, options.toft)
-        self.figures.append(
-            figures.exceedance_figure(tail, estimate.fit, levels, options.return_periods, self.estimator.name)
-        )
-        return levels, bins, tail.sign * level
-
-    def _add_rows(self, tail: Tail, levels: Levels, bins: list[Row]) -> None:
-        observed = tail.sign * self.data.observed(tail.number)
-        shares = ", ".join(f"{row['wind_speed']:g} m/s ({row['share']:.0%})" for row in governing(bins))
-        for period in self.options.return_periods:
-            load, *ends = (tail.sign * value for value in levels.at(iec.exceedance(years(period))))
-            self.rows.append(
-                {
-                    **tail.keys,
-                    "method": self.estimator.name,
-                    "return_period_years": years(period),
-                    "observed": observed,
-                    "characteristic": load,
-                    "lower": min(ends),
-                    "upper": max(ends),
-                    "load_factor": self.step.load_factor,
-                    "design": self.step.load_factor * load,
-                    "ratio": load / observed if observed else math.nan,
-                    "governing_bins": shares if period == self.options.return_periods[-1] else "",
-                    "basis": f"DLC {self.options.dlc} at {period}" + ", not extrapolated" * math.isnan(load),
-                    "note": self.diagnostics.note(tail),
-                }
-            )
+        return StepResult(table, tables, self._figures, views)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,41 +11,39 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import characteristic, presets
-from wtx_plugin.core.extrapolation.estimator import Estimator
-from wtx_plugin.core.extrapolation.extremes import Peaks
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.stats.distributions import Gumbel
 from wtx_plugin.core.stats.fitting import LMoments
-from wtx_plugin.longterm.data import LongTermData
 from wtx_plugin.longterm.options import LoadCaseValues, ToftStudy
-from wtx_plugin.longterm.result import Tail
+from wtx_plugin.longterm.result import LongTermLoad
 
 Row = dict[str, Any]
 
 
-def method_rows(data: LongTermData, tail: Tail, estimators: Sequence[Estimator]) -> list[Row]:
-    """Each method's characteristic load, or why it has none."""
-    rows = []
-    for estimator in estimators:
-        fit, note = None, ""
-        try:
-            fit = data.estimate(tail.number, estimator).fit
-            note = f"{len(fit.skipped)} bin(s) left out" if fit.skipped else ""
-        except FitError as error:
-            note = str(error)
-        for period in map(years, data.options.return_periods):
-            row = {**tail.keys, "method": estimator.name, "return_period_years": period}
-            try:
-                level = tail.sign * fit.level(iec.exceedance(period)) if fit else math.nan
-                rows.append(row | {"characteristic": level, "note": note})
-            except FitError as error:
-                rows.append(row | {"characteristic": math.nan, "note": str(error)})
+def method_rows(load: LongTermLoad) -> list[Row]:
+    """The characteristic load by the main method and by each in `compare`, or why it has none."""
+    tail, plan, rows = load.tail, load.tail.data.plan, []
+    compared = plan.compared_with(tail.tail.load)
+    for estimator in [plan.estimator, *compared] if compared else []:
+        found = tail.by_other_method(estimator, tail.wanted)
+        left_out = f"{found.skipped} bin(s) left out" if found.skipped else ""
+        rows += [
+            {
+                **load.keys,
+                "method": estimator.name,
+                "return_period_years": years(period),
+                "characteristic": SIGNS[load.side] * found.levels.get(probability, math.nan),
+                "note": found.failures.get(probability, left_out),
+            }
+            for period, probability in zip(plan.options.return_periods, tail.wanted, strict=True)
+        ]
     return rows
 
 
-def load_case_rows(data: LongTermData, tail: Tail, options: LoadCaseValues) -> list[Row]:
+def load_case_rows(load: LongTermLoad, options: LoadCaseValues) -> list[Row]:
     """Madsen's three definitions for each bin that has a Gumbel fit, with the runs that each needs."""
-    rows = []
-    for sample in data.samples(tail.number, presets.GUMBEL):
+    data, rows = load.tail.data, []
+    for sample in data.samples(load.tail.tail, presets.GUMBEL):
         if len(sample) < 2 or sample.constant:
             continue
         fitted = LMoments()(Gumbel, sample.maxima)
@@ -56,17 +53,17 @@ def load_case_rows(data: LongTermData, tail: Tail, options: LoadCaseValues) -> l
             ("mean", math.nan, mean),
             (f"{options.quantile:g} quantile", math.nan, float(fitted.ppf(options.quantile))),
         ]
-        for period in data.options.return_periods:
+        for period in data.plan.options.return_periods:
             if (hours := years(period) * 8760 * sample.weight) > 1 / 6:
                 values.append((f"recurrence {period}", hours, characteristic.recurrence_value(fitted, hours)))
         rows += [
             {
-                **tail.keys,
+                **load.keys,
                 "wind_speed": sample.wind_speed,
                 "runs": len(sample),
                 "definition": definition,
                 "hours": hours,
-                "characteristic": tail.sign * value,
+                "characteristic": SIGNS[load.side] * value,
                 "runs_needed": np.ceil(characteristic.runs_needed(mean, std, value, options.precision)),
             }
             for definition, hours, value in values
@@ -74,32 +71,28 @@ def load_case_rows(data: LongTermData, tail: Tail, options: LoadCaseValues) -> l
     return rows
 
 
-def toft_peaks(options: ToftStudy) -> list[Peaks]:
-    """The kinds of peaks that the study needs."""
-    return [Peaks(threshold=t, separation=s) for t, s in itertools.product(options.thresholds, options.separations)]
-
-
-def toft_rows(data: LongTermData, tail: Tail, options: ToftStudy) -> list[Row]:
+def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
     """The load at the longest return period, from the first `runs` of each bin."""
-    period = years(data.options.return_periods[-1])
+    data = load.tail.data
+    period = years(data.plan.options.return_periods[-1])
     most = max(map(len, data.members), default=0)
     rows = []
-    for peaks, runs in itertools.product(toft_peaks(options), options.runs or [most]):
+    for peaks, runs in itertools.product(options.peaks(), options.runs or [most]):
         plain = replace(presets.TOFT, extremes=peaks)
         loads, note = [math.nan, math.nan], ""
         try:
             if runs > most:
                 raise FitError(f"no bin has {runs} runs")
-            samples = [s.take(np.arange(min(runs, len(s)))) for s in data.samples(tail.number, plain) if len(s)]
+            samples = [s.take(np.arange(min(runs, len(s)))) for s in data.samples(load.tail.tail, plain) if len(s)]
             for i, estimator in enumerate((plain, replace(plain, uncertainty=True))):
                 fit = estimator.fit(samples)
-                loads[i] = tail.sign * fit.level(iec.exceedance(period))
+                loads[i] = SIGNS[load.side] * fit.level(iec.exceedance(period))
                 note = f"{len(fit.skipped)} bin(s) left out" if fit.skipped else note
         except FitError as error:
             note = str(error)
         rows.append(
             {
-                **tail.keys,
+                **load.keys,
                 "return_period_years": period,
                 "runs": runs,
                 "threshold": peaks.threshold,

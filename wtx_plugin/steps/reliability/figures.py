@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.figures import COLOURS, GREY, RED
 from wtx_plugin.core.reliability.failure import Outcome
-from wtx_plugin.steps.shared import COLOURS, GREY, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,9 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wtx_plugin.config.options import Dlc, Options, Period, lower
+from wtx_plugin.config.options import Dlc, Options, Period, Side, lower
 from wtx_plugin.core.site.turbulence import Preset
-from wtx_plugin.steps.shared import Side
 
 Formula = str | float
 
@@ -22,7 +21,10 @@ class Strength(Options):
 
 
 class GivenMoments(Options):
-    """The load process as expressions in the mean wind speed `U`; mean and std may also use its deviation `sigma`."""
+    """The load process as expressions in the mean wind speed `U`.
+
+    The mean and std may also use the standard deviation of the wind, `sigma`.
+    """
 
     mean: Formula = Field(description="Mean of the load.")
     std: Formula = Field(description="Its standard deviation.")

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 
 from wtx_plugin.base.errors import ConfigError, FitError
+from wtx_plugin.base.figures import Figure
+from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
-from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import years
 from wtx_plugin.core.reliability.failure import Outcome, Problem
 from wtx_plugin.core.reliability.load_models import FittedLoad, LoadModel
+from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.site.turbulence import TurbulenceModel
 from wtx_plugin.core.stats.moments import moments
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.requirements import require_dlc, require_site, require_turbulence_step
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
-from wtx_plugin.longterm.data import tail_number
-from wtx_plugin.steps.extrapolation.step import Extrapolation
 from wtx_plugin.steps.reliability import figures, models
 from wtx_plugin.steps.reliability.options import Calibration, ReliabilityOptions
-from wtx_plugin.steps.shared import SIGNS, require_dlc, require_site, require_turbulence_step, turbulence_preset
 
 Row = dict[str, Any]
 ANALYSES = ("conventional", "nested", "direct")
@@ -45,14 +47,12 @@ class Reliability(Step[ReliabilityOptions]):
         self.unit = options.moments.unit if options.moments else setup.catalog.unit(self.channel)
         of_moments = (options.moments, options.turbulence, options.turbulence_weibull, options.min_wind)
         if self.load_model == "extrapolation":
-            step = setup.steps.get("extrapolation")
             if any(value is not None for value in of_moments):
                 raise ConfigError('moments, turbulence and min_wind belong to load_model = "moments"')
-            if not (isinstance(step, Extrapolation) and self.channel in step.loads):
+            if self.channel not in setup.extrapolated_channels:
                 raise ConfigError(
                     f'add extrapolation to steps with {self.channel} among its channels, or set load_model = "moments"'
                 )
-            self.tail = tail_number(step.loads.index(self.channel), options.side)
         elif not options.moments:
             require_dlc(options.dlc, setup)
         elif not (options.turbulence or options.turbulence_weibull):
@@ -68,6 +68,9 @@ class Reliability(Step[ReliabilityOptions]):
 
     def channels(self, dlc: str) -> Sequence[str]:
         return [self.channel]
+
+    def long_term_loads(self) -> Sequence[str]:
+        return [self.channel] if self.load_model == "extrapolation" else []
 
     def cache_key(self) -> object:
         return self.options.side
@@ -141,7 +144,7 @@ class Reliability(Step[ReliabilityOptions]):
     def _load(self, campaign: Campaign) -> LoadModel:
         options, climate = self.options, campaign.climate()
         if self.load_model == "extrapolation":
-            return FittedLoad(campaign.results["extrapolation"].model.data.estimate(self.tail).fit)
+            return FittedLoad(campaign.long_term(self.channel, options.side).tail.fit)
         lowest = climate.cut_in if options.min_wind is None else options.min_wind
         if lowest >= climate.cut_out:
             raise ConfigError("min_wind must be below cut_out")
@@ -150,7 +153,8 @@ class Reliability(Step[ReliabilityOptions]):
             for speed in (lowest, climate.cut_out) if turbulence else ():
                 if turbulence and (extreme := float(turbulence.at(speed).isf(1e-6))) > max(speed, 8):
                     raise FitError(
-                        f"the turbulence model gives deviations of {extreme:.3g} m/s at {speed:g} m/s; raise min_wind"
+                        f"the turbulence model gives standard deviations of {extreme:.3g} m/s at {speed:g} m/s; "
+                        "raise min_wind"
                     )
         except FitError as error:
             raise ConfigError(str(error)) from None
@@ -167,7 +171,7 @@ class Reliability(Step[ReliabilityOptions]):
             if model is None:
                 raise FitError("the turbulence step could fit no model")
             return model
-        return turbulence_preset(name, campaign.config) if name else None
+        return campaign.config.turbulence_model(name) if name else None
 
     def _row(self, analysis: str, outcome: Outcome | None, periods: float, note: str) -> Row:
         return {

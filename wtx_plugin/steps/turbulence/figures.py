@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, WIND_LABEL
 from wtx_plugin.core import iec
 from wtx_plugin.core.stats.distributions import Family
-from wtx_plugin.steps.shared import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, WIND_LABEL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ def _scatter(points: Array, ax: Axes) -> None:
 
 
 def draw_levels(points: Array, rows: Sequence[Mapping[str, Any]], ax: Axes) -> None:
-    """Mean, 90% quantile and design deviation beside the IEC's normal turbulence."""
+    """Mean, 90% quantile and design standard deviation beside the IEC's normal turbulence."""
     _scatter(points, ax)
     wind = np.array([row["wind_speed"] for row in rows])
     for (name, reference), style in zip(list(iec.REFERENCE_TURBULENCE.items())[1:], ("--", "-.", ":"), strict=True):

@@ -1,4 +1,4 @@
-"""Ten-minute wind means and deviations, from a table or from the runs."""
+"""Ten-minute wind means and standard deviations, from a table or from the runs."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import BadFilesError, ConfigError, ReadError, first_few, prefixed
 from wtx_plugin.campaign.maxima import WIND_COLUMNS
-from wtx_plugin.campaign.model import Campaign
 from wtx_plugin.core.site.wind import Bins, make_bins
+from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.io import units
 from wtx_plugin.io.tables import Table, read_table
 from wtx_plugin.steps.turbulence.options import TurbulenceOptions
@@ -26,10 +26,12 @@ class Observations:
 
 
 def from_runs(campaign: Campaign, dlc: str) -> Observations:
-    """The wind channel's mean and deviation in each run."""
+    """The wind channel's mean and standard deviation in each run."""
     load_case = campaign.load_cases[dlc]
     if not load_case.runs or any(np.isnan(run.wind_std) for run in load_case.runs):
-        raise ConfigError(f"the runs of DLC {dlc} have no wind channel to take deviations from; give data or a preset")
+        raise ConfigError(
+            f"the runs of DLC {dlc} have no wind channel to take standard deviations from; give data or a preset"
+        )
     wind, std = np.array([(run.wind_mean, run.wind_std) for run in load_case.runs]).T
     campaign.notes.inform("the turbulence is that of the runs, which tells of the simulation's input, not of a site")
     return Observations(wind, std, load_case.wind_bins())
@@ -45,7 +47,8 @@ def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Obs
     faults |= more
     for row in np.flatnonzero((wind < 0) | (wind > 200) | (std < 0) | (std > 50)).tolist():
         faults[row] = (
-            f"line {table.lines[row]}: a mean of {wind[row]:g} with a deviation of {std[row]:g} m/s is impossible"
+            f"line {table.lines[row]}: a mean of {wind[row]:g} with a standard deviation of {std[row]:g} m/s "
+            "is impossible"
         )
     if faults and (campaign.config.bad_files == "stop" or len(faults) == len(wind)):
         raise BadFilesError(
@@ -56,9 +59,11 @@ def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Obs
     keep = std > 0
     keep[list(faults)] = False
     if still := len(wind) - len(faults) - np.count_nonzero(keep):
-        campaign.notes.warn(f"{file}: {still} record(s) with no deviation at all, as of a stuck sensor, are not used")
+        campaign.notes.warn(
+            f"{file}: {still} record(s) with no standard deviation at all, as of a stuck sensor, are not used"
+        )
     if not keep.any():
-        raise ReadError(f"{file}: no record has a deviation above zero")
+        raise ReadError(f"{file}: no record has a standard deviation above zero")
     return Observations(
         wind[keep],
         std[keep],

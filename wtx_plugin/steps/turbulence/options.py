@@ -24,7 +24,9 @@ class Scaling(Options):
 class TurbulenceOptions(Options):
     """The site's turbulence: from `data`, from a `preset`, or with neither from the runs."""
 
-    data: PathText | None = Field(default=None, description="CSV or xlsx of ten-minute wind means and deviations, m/s.")
+    data: PathText | None = Field(
+        default=None, description="CSV or xlsx of ten-minute wind means and standard deviations, m/s."
+    )
     wind_column: str | None = Field(default=None, description="Default: `U`, `wind_speed` or the like.")
     std_column: str | None = Field(default=None, description="Default: `sigma`, `std` or the like.")
     decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of a table that leaves it open.")
@@ -39,10 +41,10 @@ class TurbulenceOptions(Options):
     dlc: Dlc = Field(default="1.1", description="Whose runs are fitted or scaled.")
     terrain: Annotated[Literal["onshore", "offshore"], lower] = Field(
         default="onshore",
-        description="The mean deviation is linear in the wind speed onshore, and a power law offshore.",
+        description="The mean standard deviation is linear in the wind speed onshore, and a power law offshore.",
     )
     family: Annotated[Literal["weibull", "lognormal"], lower] = Field(
-        default="weibull", description="Of the deviation in a bin."
+        default="weibull", description="Of the standard deviation in a bin."
     )
     bin_width: float = Field(default=2, ge=0.1, description="Of `data`, m/s.")
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], listed] = Field(

@@ -9,8 +9,11 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, FitError, first_few
+from wtx_plugin.base.figures import Figure
+from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
-from wtx_plugin.campaign.model import Campaign, Record
+from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.rotor import ROTOR_CHANNELS, azimuth_of
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
@@ -20,9 +23,10 @@ from wtx_plugin.core.site.wind import TabulatedWind, WeibullWind
 from wtx_plugin.core.stats import periodic
 from wtx_plugin.core.stats.distributions import Family, Lognormal, Weibull, mean_and_std
 from wtx_plugin.core.stats.fitting import LMoments
-from wtx_plugin.interface.results import Figure, StepResult, View, frame
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.requirements import require_dlc
+from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
-from wtx_plugin.steps.shared import ROTOR_CHANNELS, azimuth_of, require_dlc, turbulence_preset
 from wtx_plugin.steps.turbulence import figures, observations
 from wtx_plugin.steps.turbulence.observations import Observations
 from wtx_plugin.steps.turbulence.options import Scaling, TurbulenceOptions
@@ -43,7 +47,7 @@ class Turbulence(Step[TurbulenceOptions]):
         self.from_runs = not (options.data or options.preset)
         if self.from_runs or options.scaling:
             require_dlc(options.dlc, setup)
-        self.preset = turbulence_preset(options.preset, setup.config) if options.preset else None
+        self.preset = setup.config.turbulence_model(options.preset) if options.preset else None
         self.family = Weibull if options.family == "weibull" else Lognormal
         self.gravity = {
             setup.catalog.require(k): v for k, v in (options.scaling.gravity if options.scaling else {}).items()
@@ -102,7 +106,7 @@ class Turbulence(Step[TurbulenceOptions]):
                 mean = turbulence.MeanStd.fit(seen.wind, seen.std, power_law=options.terrain == "offshore")
                 tables["mean"] = frame([{"terrain": options.terrain, **vars(mean), "records": len(seen.wind)}])
                 summary.append(
-                    f"Mean deviation: {mean.factor:.4g} U^{mean.power:.4g} {mean.offset:+.4g} m/s, "
+                    f"Mean standard deviation: {mean.factor:.4g} U^{mean.power:.4g} {mean.offset:+.4g} m/s, "
                     f"from {len(seen.wind):,} records."
                 )
                 model = turbulence.smooth_model(mean, self.family, seen.wind, seen.std) if fits else None
@@ -204,16 +208,12 @@ class Turbulence(Step[TurbulenceOptions]):
         if seen and len(speeds) and speeds.max() > seen.wind.max():
             campaign.notes.inform(f"beyond {seen.wind.max():.3g} m/s the contour extends the fit past the data")
         upper = angles <= 180
-        if (
-            seen
-            and upper.any()
-            and (
-                over := int(
-                    (seen.std > np.interp(seen.wind, speeds[upper][::-1], stds[upper][::-1], np.inf, np.inf)).sum()
-                )
-            )
-        ):
-            remedy = '; try family = "lognormal"' * (self.family is Weibull)
+        over = 0
+        if seen and upper.any():
+            upper_edge = np.interp(seen.wind, speeds[upper][::-1], stds[upper][::-1], np.inf, np.inf)
+            over = int((seen.std > upper_edge).sum())
+        if over:
+            remedy = '; try family = "lognormal"' if self.family is Weibull else ""
             campaign.notes.warn(f"{over} record(s) lie above the contour, so the fitted tail is too light{remedy}")
         mean_wind = float(wind.sf(np.arange(0.005, 200, 0.01)).sum() * 0.01)
         extreme = {

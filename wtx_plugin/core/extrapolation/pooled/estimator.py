@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy
@@ -33,9 +34,9 @@ _TREND_MARGIN, _IRREGULAR = 1.45, 0.2
 """The rise that goes on is the trend times margin / (1 + (irregularity / _IRREGULAR)^2). On a smooth surface
 that is a little over 1, since smoothing credits some trend to bends. On an irregular one the rise is more
 likely a step between two regimes, which ends."""
-_LEVEL_DOUBT = 0.06
-"""The deviation of the log slope that the interval adds for what the model leaves out."""
-_BEND_DOUBT = 0.5
+_LEVEL_ERROR = 0.06
+"""The standard deviation of the log slope that the interval adds for what the model leaves out."""
+_BEND_ERROR = 0.5
 """The interval allows for a change of trend beyond the data: the prior's, and this share of the irregularity."""
 _CREDIBLE = 0.002
 """The least number of times that a fit must expect its bin's largest load in the bin's runs."""
@@ -47,11 +48,11 @@ _MOST_BINS = 120
 class _Prior:
     weight: float
     trend: float
-    doubt: float
+    trend_error: float
 
 
-_FOR_SERIES = _Prior(weight=0.2, trend=0.0, doubt=0.05)
-_FOR_MAXIMA = _Prior(weight=1.0, trend=0.13, doubt=0.08)
+_FOR_SERIES = _Prior(weight=0.2, trend=0.0, trend_error=0.05)
+_FOR_MAXIMA = _Prior(weight=1.0, trend=0.13, trend_error=0.08)
 """Maxima alone say little about the trend, so it starts half-way between a Gaussian and an exponential tail."""
 
 
@@ -67,7 +68,7 @@ class _Model:
         typical = np.array([np.average(s, weights=each.events) for s, each in zip(slopes, layers, strict=True)])
         if not typical.min() > 0:
             raise FitError("the largest values do not vary")
-        # Slopes are relative to the load's deviation, or with maxima alone to a common length.
+        # Slopes are relative to the load's standard deviation, or with maxima alone to a common length.
         self.scales = np.array([each.counts.std or np.median(typical) for each in layers])
         self.floors = 0.05 * typical
         self.unit = float(typical[np.argmax([loads[-1] for loads in self.observed])])
@@ -128,16 +129,16 @@ class _Model:
             values, observed = self._redrawn(draws)
             scatter = self.scatter.resampled(draws, len(values))
         predicted = values @ self.gain.T
-        doubt = np.zeros((1, 1))
+        trend_change = np.zeros((1, 1))
         if rng is not None:
             predicted += rng.standard_normal(predicted.shape) @ self._smoothing_root.T
-            predicted[:, : self.held_u.size] += _LEVEL_DOUBT * rng.standard_normal((len(values), 1))
-            doubt = math.hypot(
-                self.prior.doubt, _BEND_DOUBT * min(self.surface.irregularity, 2 * _IRREGULAR)
+            predicted[:, : self.held_u.size] += _LEVEL_ERROR * rng.standard_normal((len(values), 1))
+            trend_change = math.hypot(
+                self.prior.trend_error, _BEND_ERROR * min(self.surface.irregularity, 2 * _IRREGULAR)
             ) * rng.standard_normal((len(values), 1))
         logs, trends = np.split(predicted, [self.held_u.size], axis=1)
         trust = _TREND_MARGIN / (1 + (self.surface.irregularity / _IRREGULAR) ** 2)
-        trends = np.clip(trust * trends + self.prior.trend, 0, _STEEPEST_TREND) + doubt
+        trends = np.clip(trust * trends + self.prior.trend, 0, _STEEPEST_TREND) + trend_change
         logs = (
             logs.reshape(-1, *self.held_u.shape)
             + self.prior.trend * (self.held_u - PIVOT)
@@ -184,6 +185,9 @@ def _bandwidth(layers: Layers) -> float:
 @dataclass(frozen=True)
 class _PooledFit(LongTerm):
     model: _Model | None = None
+
+    def without_extracts(self) -> Self:
+        return replace(super().without_extracts(), model=None)
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Counts:
     periods: float
     """The bin's length in ten-minute periods."""
     std: float
-    """The load's deviation, which slopes are relative to; 0 if it is unknown."""
+    """The load's standard deviation, which slopes are relative to; 0 if it is unknown."""
     clumping: float
     """Crossings per independent event near the top."""
     runs_only: int = 0
@@ -56,8 +56,8 @@ def count_crossings(sample: Sample, scales: Array) -> Counts:
     each = table.on(grid)
 
     def redraw(rows: Indices) -> Array:
-        cells = rows + len(sample) * np.arange(len(rows))[:, None]
-        times = np.bincount(cells.ravel(), minlength=len(rows) * len(sample)).reshape(len(rows), -1)
+        slots = rows + len(sample) * np.arange(len(rows))[:, None]
+        times = np.bincount(slots.ravel(), minlength=len(rows) * len(sample)).reshape(len(rows), -1)
         share = sample.durations.sum() / sample.durations[rows].sum(axis=1, keepdims=True)
         return falling(times.astype(float) @ each * share)
 
@@ -77,12 +77,12 @@ def count_maxima(sample: Sample) -> Counts:
     ordered = np.sort(sample.maxima)
     ranks = np.unique(np.round(np.geomspace(1, count, 400)).astype(np.intp))
     grid = np.unique(ordered[count - ranks])
-    cell = np.searchsorted(grid, sample.maxima, side="right") + np.searchsorted(grid, sample.maxima)
+    slot = np.searchsorted(grid, sample.maxima, side="right") + np.searchsorted(grid, sample.maxima)
 
     def redraw(rows: Indices) -> Array:
         width = 2 * len(grid) + 1
-        cells = cell[rows] + width * np.arange(len(rows))[:, None]
-        found = np.bincount(cells.ravel(), minlength=len(rows) * width).reshape(len(rows), width)
+        slots = slot[rows] + width * np.arange(len(rows))[:, None]
+        found = np.bincount(slots.ravel(), minlength=len(rows) * width).reshape(len(rows), width)
         # A maximum that is on a level counts as half over it.
         over = np.cumsum(found[:, ::-1], axis=1)[:, ::-1][:, 1::2] - found[:, 1::2] / 2
         return np.asarray(-count * np.log1p(-over / (rows.shape[1] * (1 + 0.25 / count))))

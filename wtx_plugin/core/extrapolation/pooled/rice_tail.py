@@ -15,7 +15,7 @@ class RiceTail:
     """A load given as a table against the Gaussian level. `loads` has a row for each resample.
 
     Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail. Each run's
-    swings about `mean` are scaled by a lognormal factor whose logarithm has the deviation `scatter`.
+    swings about `mean` are scaled by a lognormal factor whose logarithm has the standard deviation `scatter`.
     """
 
     u: Array

@@ -45,7 +45,7 @@ class RunScatter:
         return cls(logs, share, share * math.exp(np.average(variances, weights=freedom)))
 
     def resampled(self, draws: Draws, count: int) -> Array:
-        """The deviation of the log scale in each resample."""
+        """The standard deviation of the log scale in each resample."""
         if not self.variance:
             return np.zeros(1)
         ratios = [

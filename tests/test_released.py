@@ -1,0 +1,105 @@
+"""What release 0.1.0 offered still works. fixtures/released/0.1.0 holds its files, and a list made by its code."""
+
+import inspect
+import json
+import runpy
+import shutil
+import tomllib
+
+import pytest
+
+import wtx_plugin
+from tests.support import EXAMPLE, ROOT, example_config
+from wtx_plugin.config.model import Config
+from wtx_plugin.config.options import describe
+from wtx_plugin.interface import hookspecs
+from wtx_plugin.pipeline.plugins import Registry
+
+RELEASED = ROOT / "fixtures/released/0.1.0"
+SURFACE = json.loads((RELEASED / "surface.json").read_text())
+
+
+def run_on_the_example(config, tmp_path, **options):
+    for folder in EXAMPLE.glob("dlc*"):
+        shutil.copytree(folder, tmp_path / folder.name)
+    return wtx_plugin.run(shutil.copy(RELEASED / config, tmp_path), cache=False, jobs=1, **options)
+
+
+@pytest.mark.parametrize(("name", "arguments"), SURFACE["names"].items())
+def test_a_public_name_takes_its_arguments_in_their_order_and_needs_no_more(name, arguments):
+    assert name in wtx_plugin.__all__ and getattr(wtx_plugin, name) is not None
+    if arguments:
+        now = inspect.signature(getattr(wtx_plugin, name)).parameters
+        assert [key for key in now if key in arguments] == arguments
+        added = [key for key in now if key not in arguments]
+        assert all(now[key].default is not inspect.Parameter.empty for key in added)
+        assert all(now[key].kind == now[key].KEYWORD_ONLY or list(now).index(key) >= len(arguments) for key in added)
+
+
+def test_the_hooks_config_keys_and_methods_are_still_there():
+    registry = Registry()
+    for hook, arguments in SURFACE["hooks"].items():
+        assert set(arguments) <= set(inspect.signature(getattr(hookspecs, hook)).parameters)
+    for step, keys in SURFACE["keys"].items():
+        assert set(keys) <= {key for key, _, _ in describe(registry.steps[step].options_model if step else Config)}
+    assert set(SURFACE["methods"]) <= set(registry.estimators)
+
+
+def test_its_example_config_runs(tmp_path):
+    results = run_on_the_example("wtx.toml", tmp_path)
+    assert list(results) == tomllib.loads((RELEASED / "wtx.toml").read_text())["steps"]
+    assert len(results["extrapolation"].table) == 6 and len(results["contemporaneous"].table) == 18
+    assert results["extrapolation"].table["design"].notna().all()
+
+
+def test_every_table_still_has_its_columns(tmp_path):
+    run_on_the_example("every_step.toml", tmp_path, out=tmp_path / "out")
+    tables = wtx_plugin.load_results(tmp_path / "out").tables
+    for name, columns in SURFACE["columns"].items():
+        assert [column for column in tables[name].columns if column in columns] == columns, name
+    reader = runpy.run_path(str(RELEASED / "hooks/wtx_results_format.py"))["WtxResultsFile"]
+    assert set(SURFACE["columns"]) <= set(reader(str(tmp_path / "out/results.json")).toDataFrame())
+
+
+def test_its_plugins_run_together():
+    plugins = [str(RELEASED / f"hooks/{name}.py") for name in ("gumbel_moments", "tower_clearance", "tower_stress")]
+    config = example_config("extrapolation", "tower_clearance", plugins=plugins, channels=["TwrBsStress"])
+    config |= {"extrapolation": {"method": "gumbel-moments", "sides": "max"}, "tower_clearance": {"undeflected": 10.5}}
+    results = wtx_plugin.run(config, jobs=2)
+    (row,) = results["extrapolation"].table.itertuples()
+    assert (row.method, row.unit) == ("gumbel-moments", "MPa") and row.observed < row.lower < row.characteristic
+    assert 0 < results["tower_clearance"].table["clearance_[m]"].item() < 10.5
+
+
+def test_the_documented_members_are_still_there():
+    seen = {}
+
+    class Look(wtx_plugin.Step):
+        name = "look"
+
+        def reduce(self, run):
+            seen["run"] = run
+            return {}
+
+        def compute(self, campaign):
+            seen.update(campaign=campaign, info=campaign.runs[0], setup=self.setup, catalog=self.setup.catalog)
+            return campaign.results["statistics"]
+
+    class Team:
+        @wtx_plugin.hookimpl
+        def wtx_register_steps(self):
+            return [Look]
+
+    seen["result"] = wtx_plugin.run(example_config("statistics", "look", dlcs=["6.1"]), plugins=[Team()], jobs=1)[
+        "look"
+    ]
+    members = {
+        "setup": "channels dlcs config catalog",
+        "catalog": "find require select unit",
+        "run": "name dlc time duration unit extreme_rows replace skip",
+        "campaign": "runs record notes results config",
+        "info": "file case wind_speed duration tags",
+        "result": "table tables figures views summary figure",
+    }
+    assert all(hasattr(seen[owner], name) for owner, names in members.items() for name in names.split())
+    assert seen["info"].tags == {"yaw": "8"} or seen["info"].tags == {"yaw": "-8"}

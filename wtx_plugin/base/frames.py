@@ -1,0 +1,16 @@
+"""DataFrames, made without importing pandas until one is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame(data: Any, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A DataFrame. pandas is imported here, late, because workers do not need it."""
+    import pandas as pd
+
+    return pd.DataFrame(data, columns=None if columns is None else list(columns))

@@ -1,0 +1,169 @@
+"""Which load it is: a channel, the resultant of two, or their projection on a direction."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.campaign.catalog import Catalog
+from wtx_plugin.campaign.derived import common_unit
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.core.sides import OTHER_SIDE
+from wtx_plugin.io import units
+
+
+@dataclass(frozen=True)
+class Load:
+    """A load whose long-term distribution a step asks for.
+
+    Make one with `Load.channel`, `Load.resultant` or `Load.projection`. Wherever a `Load` is taken, the name of a
+    channel will do too.
+
+    Attributes
+    ----------
+    name : str
+        What tables and messages call it.
+
+    See Also
+    --------
+    Step.long_term_loads : Declares the loads of a step.
+    Campaign.long_term : Gives the result for one side of one of them.
+
+    Examples
+    --------
+    >>> from wtx_plugin import Load
+    >>> Load.resultant("RootMxb1", "RootMyb1").name
+    'resultant of RootMxb1 and RootMyb1'
+    >>> Load.projection("TwrBsMxt", "TwrBsMyt", 30).name
+    'TwrBsMxt and TwrBsMyt at 30 deg'
+    """
+
+    kind: Literal["channel", "resultant", "projection"]
+    channels: tuple[str, ...]
+    angle: float = 0.0
+    y_factor: float | None = None
+    name: str = field(default="", compare=False)
+
+    @classmethod
+    def channel(cls, name: str) -> Load:
+        """One channel of the files, or a derived one.
+
+        Parameters
+        ----------
+        name : str
+            The channel's name or an alias, in any letter case.
+
+        Returns
+        -------
+        Load
+        """
+        return cls("channel", (name,), name=name)
+
+    @classmethod
+    def resultant(cls, x: str, y: str, *, name: str | None = None) -> Load:
+        """The length of a vector, ``sqrt(x**2 + y**2)``, in the unit of `x`.
+
+        Parameters
+        ----------
+        x, y : str
+            Two channels of one kind, such as two bending moments.
+        name : str, optional
+            What tables and messages call it.
+
+        Returns
+        -------
+        Load
+        """
+        return cls("resultant", (x, y), name=name or f"resultant of {x} and {y}")
+
+    @classmethod
+    def projection(cls, x: str, y: str, angle: float, *, y_factor: float | None = None) -> Load:
+        """The load along a direction, ``x cos(angle) + y sin(angle)``, in the unit of `x`.
+
+        Parameters
+        ----------
+        x, y : str
+            Two channels.
+        angle : float
+            Degrees, from `x` towards `y`.
+        y_factor : float, optional
+            Multiplies `y` first. By default it converts `y` to the unit of `x`, so the two must be of one kind.
+
+        Returns
+        -------
+        Load
+        """
+        if not math.isfinite(angle):
+            raise ConfigError(f"the projection of {x} and {y} needs a finite angle, not {angle}")
+        return cls("projection", (x, y), float(angle), y_factor, f"{x} and {y} at {angle:g} deg")
+
+
+@dataclass(frozen=True)
+class Tail:
+    """One side of one load in its `standard_form`. There is one fit for each tail, however it was asked for."""
+
+    load: Load
+    side: str
+
+    @property
+    def opposite(self) -> Tail:
+        return Tail(self.load, OTHER_SIDE[self.side])
+
+
+def as_load(given: Load | str) -> Load:
+    """A bare name stands for a channel."""
+    if not isinstance(given, Load | str):
+        raise TypeError(f"a load is a Load or the name of a channel, not {given!r}")
+    return Load.channel(given) if isinstance(given, str) else given
+
+
+def standard_form(load: Load, catalog: Catalog) -> tuple[Load, bool]:
+    """The one spelling of a load, and whether `load` is its negative.
+
+    Pairs in one unit are put in alphabetical order, opposite directions are one load with two sides, and a
+    direction along an axis is that axis's channel.
+    """
+    names = [catalog.require(name) for name in load.channels]
+    if load.kind == "channel":
+        return Load.channel(names[0]), False
+    x, y = names
+    y_factor, angle = load.y_factor, load.angle
+    if y_factor is None:
+        y_factor = units.factor(catalog.unit(y), common_unit(names, catalog))
+    if y_factor == 1 and y < x:
+        x, y, angle = y, x, 90 - angle
+    if load.kind == "resultant":
+        return replace(Load.resultant(x, y), y_factor=y_factor), False
+    half_turns, angle = divmod(round(angle, 9), 180)
+    negated = half_turns % 2 == 1
+    if angle == 0:
+        return Load.channel(x), negated
+    if angle == 90 and y_factor == 1:
+        return Load.channel(y), negated
+    return Load.projection(x, y, round(angle, 9), y_factor=y_factor), negated
+
+
+def time_series(load: Load, run: Run) -> Array:
+    """The values in a run of a load in its standard form."""
+    if load.kind == "channel":
+        return run[load.channels[0]]
+    x, y = run[load.channels[0]], run[load.channels[1]] * (load.y_factor or 0.0)
+    if load.kind == "resultant":
+        return np.asarray(np.sqrt(x * x + y * y))
+    angle = math.radians(load.angle)
+    return np.asarray(x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15))
+
+
+def greatest_severity(tail: Tail, catalog: Catalog) -> float:
+    """The bound that physics sets on a tail: a resultant, for one, is never negative. Infinite if there is none."""
+    if tail.side == "max":
+        return math.inf
+    if tail.load.kind == "resultant":
+        return 0.0
+    recipe = catalog.derived(tail.load.channels[0]) if tail.load.kind == "channel" else None
+    return math.inf if recipe is None or recipe.least is None else -recipe.least

@@ -1,0 +1,79 @@
+"""The stretches of time that a long-term fit counts as seeds: runs, their ten-minute parts, or a table's lines."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
+from wtx_plugin.core.extrapolation.extremes import Extremes
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.longterm.loads import Tail
+from wtx_plugin.longterm.plan import LongTermPlan
+
+_LOADED_BYTES = 48 << 20
+"""Extracts are loaded for as many tails at a time as fit in this much memory."""
+_EXTRACT_BYTES = 1000
+"""About what one extract of one segment takes."""
+
+
+class Segments:
+    """Every segment of a DLC. `record` gives what `LongTermPlan.reduce` kept of a run."""
+
+    def __init__(self, plan: LongTermPlan, load_case: LoadCase, record: Callable[[RunInfo], Record]) -> None:
+        self._plan, self._load_case, self._record = plan, load_case, record
+        self._loaded: dict[Extremes, dict[Tail, list[Array]]] = {}
+        self.run_of: Indices
+        """For each segment, the position of its run, or of its line, in the load case."""
+        if table := load_case.table:
+            self.durations, self.run_of = table.durations, np.arange(len(table.lines), dtype=np.int32)
+            return
+        durations, maxima, times = [], [], []
+        for kept in map(record, load_case.runs):
+            durations.append(kept["durations"].copy())
+            maxima.append(kept["maxima"].copy())
+            times.append(kept["times"].copy())
+        self.durations, self._maxima, self._times = np.concatenate(durations), np.hstack(maxima), np.hstack(times)
+        self.run_of = np.repeat(np.arange(len(durations), dtype=np.int32), list(map(len, durations)))
+
+    def maxima(self, tail: Tail) -> Array | None:
+        """The greatest severity in each segment; None for minima that a table lacks."""
+        if table := self._load_case.table:
+            column = table.values.get(tail.side, {}).get(tail.load.channels[0])
+            return None if column is None else SIGNS[tail.side] * column
+        return np.asarray(self._maxima[self._plan.tails[tail]])
+
+    def source(self, tail: Tail, segment: int) -> dict[str, Any]:
+        """The file, time and wind speed of a segment's maximum. A table has a line in place of the time."""
+        position = int(self.run_of[segment])
+        if table := self._load_case.table:
+            file, speed = table.files[table.file_index[position]], float(table.wind_speed[position])
+            return {"file": file, "time": math.nan, "wind_speed": speed, "line": int(table.lines[position])}
+        run, time = self._load_case.runs[position], float(self._times[self._plan.tails[tail], segment])
+        return {"file": run.file, "time": time, "wind_speed": run.wind_speed}
+
+    def origin(self, tail: Tail, segment: int) -> str:
+        """The same, for a sentence."""
+        where, time = self._load_case.origin(int(self.run_of[segment])), self.source(tail, segment)["time"]
+        return where if math.isnan(time) else f"{where} at {time:g} s"
+
+    def extracts(self, tail: Tail, kind: Extremes) -> list[Array]:
+        """What a kind of extremes kept of each segment."""
+        if tail not in self._loaded.get(kind, {}):
+            self._loaded[kind] = {}
+            self._loaded[kind] = self._load_from(tail, kind)
+        return self._loaded[kind][tail]
+
+    def _load_from(self, first: Tail, kind: Extremes) -> dict[Tail, list[Array]]:
+        """Tails are asked for in about the order of the plan, so those after `first` are loaded with it."""
+        plan = self._plan
+        count = max(1, _LOADED_BYTES // (len(plan.kinds) * _EXTRACT_BYTES * len(self.durations)))
+        rows = slice(plan.tails[first], plan.tails[first] + count)
+        loaded: dict[Tail, list[Array]] = {tail: [] for tail in list(plan.tails)[rows]}
+        for kept in map(self._record, self._load_case.runs):
+            extents = kept["extents"][rows, :, plan.kinds.index(kind)].tolist()
+            for found, by_segment in zip(loaded.values(), extents, strict=True):
+                found += [kept["extracts"][start:stop].copy() for start, stop in by_segment]
+        return loaded

@@ -1,0 +1,141 @@
+"""Hands out the long-term fits of a campaign, and tells each finding once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+
+from wtx_plugin.base.errors import ConfigError, FitError, first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
+from wtx_plugin.config.model import Config
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.core.site.turbulence import TurbulenceModel
+from wtx_plugin.longterm.bins import WindBin, split_by_turbulence, wind_bins
+from wtx_plugin.longterm.checks import Finding
+from wtx_plugin.longterm.data import LongTermData
+from wtx_plugin.longterm.loads import Load, Tail, as_load
+from wtx_plugin.longterm.plan import LongTermPlan
+from wtx_plugin.longterm.result import LongTermLoad
+from wtx_plugin.longterm.segments import Segments
+from wtx_plugin.longterm.tail_fit import TailFit
+
+
+class LongTermService:
+    """The fits of one run of the pipeline. `record` gives what the plan of a run's DLC kept of it."""
+
+    def __init__(
+        self,
+        plans: Mapping[str, LongTermPlan],
+        load_cases: Mapping[str, LoadCase],
+        record: Callable[[RunInfo], Record],
+        config: Config,
+    ) -> None:
+        self.plans, self._load_cases, self._record, self._config = plans, load_cases, record, config
+        self.fitted_turbulence: TurbulenceModel | None = None
+        """The model of the `turbulence` step, once that has run."""
+        self._bins: dict[str, list[WindBin]] = {}
+        self._data: dict[str, LongTermData] = {}
+        self._about_bins: dict[str, list[str]] = defaultdict(list)
+        self._fits: dict[tuple[str, Tail], TailFit] = {}
+        self._results: dict[tuple[str, Load, str, str], LongTermLoad] = {}
+        self._told: set[tuple[TailFit, str]] = set()
+
+    def wind_bins(self, dlc: str, notes: Notes) -> list[WindBin]:
+        """The bins that the site gives any time. The first to ask is told what they leave uncovered."""
+        if dlc not in self._load_cases:
+            raise ConfigError(f"there is no DLC {dlc}; the config has {first_few(list(self._load_cases), 30)}")
+        if dlc not in self._bins:
+            said = Notes(notes.source)
+            self._bins[dlc] = wind_bins(self._load_cases[dlc], self._config.climate(), said)
+            self._pass_on(dlc, said, notes)
+        return self._bins[dlc]
+
+    def result(self, dlc: str, load: Load, side: str, notes: Notes) -> LongTermLoad:
+        """One side of a load that the DLC's plan holds."""
+        key = dlc, load, load.name, side
+        if key not in self._results:
+            plan = self.plans[dlc]
+            tail = plan.tail(load, side)
+            if (dlc, tail) not in self._fits:
+                self._fits[dlc, tail] = TailFit(tail, self._data_of(dlc, notes))
+            unit = plan.catalog.unit(plan.catalog.require(load.channels[0]))
+            self._results[key] = LongTermLoad(load.name, unit, side, self._fits[dlc, tail], self._about_bins[dlc])
+        return self._results[key]
+
+    def _data_of(self, dlc: str, notes: Notes) -> LongTermData:
+        if dlc not in self._data:
+            plan, load_case, said = self.plans[dlc], self._load_cases[dlc], Notes(notes.source)
+            bins = self.wind_bins(dlc, notes)
+            if name := plan.options.turbulence:
+                model = self.fitted_turbulence if name == "fitted" else self._config.turbulence_model(name)
+                if model is None:
+                    raise ConfigError('turbulence = "fitted" needs a model, and the turbulence step could fit none')
+                bins = split_by_turbulence(bins, load_case, model, plan.options.turbulence_classes, said)
+            self._data[dlc] = LongTermData(plan, Segments(plan, load_case, self._record), bins, said)
+            self._pass_on(dlc, said, notes)
+        return self._data[dlc]
+
+    def _pass_on(self, dlc: str, said: Notes, notes: Notes) -> None:
+        notes.items += said.items
+        self._about_bins[dlc] += [note.message for note in said.items if note.level == "warning"]
+
+    def tell(self, asked: Iterable[tuple[Load, LongTermLoad]], notes: Notes) -> None:
+        """Report what the checks found and no earlier step was told.
+
+        Loads with the same finding share one message, and so do the directions of one pair.
+        """
+        by_finding: dict[Finding, list[str]] = defaultdict(list)
+        by_pair: dict[tuple[tuple[str, ...], str, str], list[tuple[float, Finding]]] = defaultdict(list)
+        for load, result in asked:
+            for finding in self._untold(result):
+                if load.kind == "projection":
+                    by_pair[load.channels, result.side, finding.flag].append((load.angle, finding))
+                else:
+                    by_finding[finding].append(str(result))
+        messages = [(finding, first_few(names, 12)) for finding, names in by_finding.items()]
+        for ((x, y), side, _), found in by_pair.items():
+            angle, finding = found[0]
+            angles = first_few([f"{each:g} deg" for each, _ in found], 8)
+            where = f"{x} and {y} at {angles}" + (", minima" if side == "min" else "")
+            if any(other != finding for _, other in found):
+                where += f"; for example at {angle:g} deg"
+            messages.append((finding, where))
+        for finding, where in messages:
+            (notes.warn if finding.warning else notes.inform)(f"{where}: {finding.message}")
+
+    def _untold(self, result: LongTermLoad) -> list[Finding]:
+        if not result.checked:
+            with suppress(FitError):  # the step has met the same error, and says what it did without the load
+                result.findings(result.tail.rarest)
+        untold = []
+        for probability in sorted(result.checked):
+            for finding in result.checked[probability]:
+                if (result.tail, finding.flag) not in self._told:
+                    self._told.add((result.tail, finding.flag))
+                    untold.append(finding)
+        return untold
+
+
+class StepLoads:
+    """The service as one step uses it: the loads that the step declared, on its DLC."""
+
+    def __init__(self, service: LongTermService, dlc: str, declared: Iterable[Load], notes: Notes) -> None:
+        self.service, self.dlc, self._notes = service, dlc, notes
+        self._declared = {service.plans[dlc].tail(load, "max").load for load in declared}
+        self._asked: dict[LongTermLoad, Load] = {}
+
+    def get(self, given: Load | str, side: str) -> LongTermLoad:
+        load = as_load(given)
+        if side not in SIGNS:
+            raise ValueError(f'side must be "max" or "min", not {side!r}')
+        if not self._declared or self.service.plans[self.dlc].tail(load, side).load not in self._declared:
+            raise LookupError(f"the step did not declare {load.name} in long_term_loads(), so it was not reduced")
+        result = self.service.result(self.dlc, load, side, self._notes)
+        self._asked[result] = load
+        return result
+
+    def tell(self) -> None:
+        """Report on the loads that the step has asked for."""
+        self.service.tell([(load, result) for result, load in self._asked.items()], self._notes)

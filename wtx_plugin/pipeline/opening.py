@@ -1,0 +1,33 @@
+"""Open a run with the reader that accepts it."""
+
+from pathlib import Path
+
+from wtx_plugin.base.errors import ReadError
+from wtx_plugin.campaign.files import Input
+from wtx_plugin.io.series.source import Source
+from wtx_plugin.pipeline.loading import find_plugins
+from wtx_plugin.pipeline.plugins import Registry
+
+
+def open_source(path: Path, registry: Registry) -> Source:
+    """Open a file with the first reader that accepts it."""
+    for name, reader in registry.readers.items():
+        with registry.blame(registry.owners["reader", name], f"in reader {name!r} on {path.name}"):
+            if reader.accepts(path):
+                try:
+                    return reader.open(path)
+                except OSError as error:
+                    raise ReadError(f"it cannot be read: {error.strerror or error}") from error
+    raise ReadError(f"no reader accepts it; the readers are {', '.join(registry.readers)}")
+
+
+def open_input(item: Input, registry: Registry) -> Source:
+    """Open a run, in memory or on disk."""
+    return item.open() if item.open else open_source(item.path or Path(item.name), registry)
+
+
+def open_lone_file(path: Path) -> Source:
+    """Open a file that belongs to no config, with the readers of the installed plugins."""
+    if not path.is_file():
+        raise ReadError("there is no such file")
+    return open_source(path, Registry(find_plugins([], path.parent)))
