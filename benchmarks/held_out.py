@@ -14,7 +14,7 @@ from scipy import stats
 from benchmarks.truth.site import SPEEDS, TARGET
 from benchmarks.truth.study import samples_of
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.campaign.conditions import wind_in_name
+from wtx_plugin.campaign.conditions.wind import wind_in_name
 from wtx_plugin.core.combined.iform import iform_contour
 from wtx_plugin.core.combined.joint import PeakModel
 from wtx_plugin.core.extrapolation import presets

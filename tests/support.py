@@ -77,7 +77,7 @@ def out_text(frame, separator="\t"):
 
 def read(path, *channels):
     """Time, the named channels, and the warnings, through the reader alone."""
-    from wtx_plugin.pipeline.opening import open_source
+    from wtx_plugin.pipeline.inputs.opening import open_source
     from wtx_plugin.pipeline.plugins import Registry
 
     with open_source(Path(path), Registry()) as source:

@@ -20,7 +20,7 @@ METHODS = """
     Step.reads Step.channels Step.optional_channels Step.reduce Step.compute Run.unit Run.extreme_rows Run.skip
     Run.replace Figure.plot StepResult.figure Estimator.fit BinEstimator.fit_bin Extremes.extract Fitter.estimate
     Family.standard_sf Family.standard_isf Family.standard_logpdf
-""".split()  # noqa: SIM905
+""".split()
 
 
 def docstring(name):

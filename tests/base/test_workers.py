@@ -42,9 +42,10 @@ def drawn(folder):
     [
         ("job()", 2),
         ("signal.signal(signal.SIGCHLD, signal.SIG_IGN); job()", 2),
+        ("import io, sys; sys.stderr = io.StringIO(); job()", 2),
         ("multiprocessing.get_context('fork').Pool(1).apply(job)", 1),
     ],
-    ids=["plain", "SIGCHLD ignored", "in a daemon"],
+    ids=["plain", "SIGCHLD ignored", "stderr redirected", "in a daemon"],
 )
 def test_each_figure_is_drawn_once(tmp_path, start, processes):
     config = with_plugin(tmp_path, DRAWING.replace("FAILING", "-1"))

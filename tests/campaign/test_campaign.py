@@ -6,7 +6,7 @@ import pytest
 import wtx_plugin
 from tests.support import said, series, small_campaign, statistics, write_outb
 from wtx_plugin import BadFilesError, ConfigError, WtxError
-from wtx_plugin.campaign.conditions import wind_in_name
+from wtx_plugin.campaign.conditions.wind import wind_in_name
 
 
 def windy(speed, name="Wind1VelX"):

@@ -79,7 +79,7 @@ def test_mutated_tables_are_read_or_refused(tmp_path):
             values, _, faults = read_table(tmp_path / "t.csv").column("Load")
         except ReadError:
             continue
-        assert set(np.flatnonzero(~np.isfinite(values))) == set(faults)
+        assert set(np.flatnonzero(~(np.abs(values) < 1e18))) == set(faults)
         count += 1
     assert count > 20
 

@@ -71,7 +71,7 @@ def test_a_signal_ends_all_processes_and_leaves_the_earlier_results(tmp_path, ea
 
 
 @posix
-@pytest.mark.parametrize("moves", range(0, 16, 3))
+@pytest.mark.parametrize("moves", range(0, 20, 3))
 def test_a_kill_during_the_swap_never_mixes_results_and_the_next_run_recovers(tmp_path, earlier, moves):
     out, before = earlier
     config = small_campaign(tmp_path, "skip = 100")
@@ -90,17 +90,20 @@ wtx_plugin.run({str(config)!r}, out={str(out)!r}, jobs=1)
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 9
     left = contents(out)
-    old = {name for name in left if left[name] == before.get(name)} - {"mine.csv"}
-    assert not old or old == left.keys() - {"mine.csv"}
-    assert "results.json" not in left or left == before or len(left) == 6
+    telling = left.keys() - {"mine.csv", "coverage.csv"}  # these two are the same before and after
+    old = {name for name in telling if left[name] == before.get(name)}
+    assert not old or old == telling
+    assert "results.json" not in left or left == before or len(left) == 8
     folder._undo(out, out / ".wtx-work")
-    assert contents(out) == before or (len(left) == 6 and "results.json" in left)
+    assert contents(out) == before or (len(left) == 8 and "results.json" in left)
     wtx_plugin.run(config, out=out)
     assert sorted(contents(out)) == [
+        "coverage.csv",
         "mine.csv",
         "report.html",
         "results.json",
         "results.xlsx",
+        "runs.csv",
         "statistics.csv",
         "statistics_bins.csv",
     ]

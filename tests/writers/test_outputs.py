@@ -15,8 +15,8 @@ from matplotlib import pyplot
 import wtx_plugin
 from tests.support import EXAMPLE, ROOT, series, smooth_noise, statistics
 from wtx_plugin import OutputError
+from wtx_plugin.base.text import guard, number, unguard
 from wtx_plugin.writers import workbook
-from wtx_plugin.writers.text import guard, number, unguard
 
 CONTRACT = {
     "statistics": "dlc,file,wind_speed,channel,unit,min,max,mean,std",

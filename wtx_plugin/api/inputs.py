@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.campaign.files import MemoryRun
 from wtx_plugin.io import units
 from wtx_plugin.io.series.frames import frame_source
 from wtx_plugin.io.series.source import Source
@@ -34,9 +35,9 @@ def named_runs(runs: Any) -> list[tuple[str | None, Any]]:
     return found
 
 
-def sort_inputs(runs: Any) -> tuple[list[str], dict[str, Callable[[], Source]]]:
+def sort_inputs(runs: Any) -> tuple[list[str], dict[str, MemoryRun]]:
     """The paths among `runs`, and how to open each of the others, by a name of its own."""
-    paths, memory = [], dict[str, Callable[[], Source]]()
+    paths, memory = [], dict[str, MemoryRun]()
     for number, (name, run) in enumerate(named_runs(runs), start=1):
         if isinstance(run, str | os.PathLike):
             paths.append(os.path.abspath(run))
@@ -46,7 +47,9 @@ def sort_inputs(runs: Any) -> tuple[list[str], dict[str, Callable[[], Source]]]:
             None if hasattr(run, "iloc") else getattr(run, "filepath", None) or getattr(run, "filename", None)
         )
         name = name or (Path(own).as_posix() if own else f"run {number:05}")
-        memory[f"{name} #{number}" if name in memory else name] = partial(_open, run)
+        memory[f"{name} #{number}" if name in memory else name] = MemoryRun(
+            partial(_open, run), Path(own).absolute() if own else None
+        )
     return paths, memory
 
 

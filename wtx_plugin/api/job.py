@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +66,17 @@ def run(
     >>> results["contemporaneous"].table["basis"][0]
     'DLC 6.1, mean of 2'
     """
+    with job_of(config, data, jobs, cache) as job:
+        job.out = None if out is None else Path(out).absolute()
+        job.client, job.plugins, job.progress = client, plugins, progress
+        return job.run()
+
+
+@contextmanager
+def job_of(
+    config: str | os.PathLike[str] | Mapping[str, Any], data: Mapping[str, Any] | None, jobs: int | None, cache: bool
+) -> Iterator[Job]:
+    """The job of a config. A refusal of a config file starts with the file's name."""
     if jobs is not None and jobs < 1:
         raise ConfigError(f"jobs must be at least 1, not {jobs}")
     try:
@@ -72,9 +84,7 @@ def run(
             raw, base, cache = dict(config), Path.cwd(), cache and "cache" in config
         else:
             raw, base = read_toml(Path(config)), Path(config).absolute().parent
-        memory = _attach(raw, data) if data else {}
-        folder = None if out is None else Path(out).absolute()
-        return Job(raw, base, folder, jobs, cache, client, plugins, memory, progress).run()
+        yield Job(raw, base, jobs=jobs, cache=cache, memory=_attach(raw, data) if data else {})
     except ConfigError as error:
         if isinstance(config, Mapping):
             raise

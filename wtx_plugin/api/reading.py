@@ -15,7 +15,7 @@ from wtx_plugin.base.frames import frame
 from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.io import names, units
 from wtx_plugin.io.series.source import Source
-from wtx_plugin.pipeline.opening import open_lone_file
+from wtx_plugin.pipeline.inputs.opening import open_lone_file
 
 if TYPE_CHECKING:
     import pandas as pd

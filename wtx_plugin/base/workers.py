@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import signal
 import sys
@@ -50,6 +51,8 @@ def _settle_in(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if not faulthandler.is_enabled():
+        faulthandler.enable(2)  # loky would ask `sys.stderr` for its descriptor, which a redirected one has not
 
     def watch() -> None:
         import multiprocessing

@@ -62,17 +62,24 @@ def invalid_reason(name: str) -> str:
 class Catalog:
     """Looks channels up, whatever their letter case or alias. Built from a few files of each DLC."""
 
-    def __init__(self, headers: Mapping[str, Header]) -> None:
+    def __init__(self, headers: Mapping[str, Header], of_modules: Iterable[str] = ()) -> None:
+        """`of_modules` are the channels that only module files hold. A bare `*` does not take them."""
         self._offered: dict[str, tuple[str, str]] = {}
         self._valid: dict[str, set[str]] = {}
         self._derived: dict[str, DerivedChannel] = {}
         self._depth: dict[str, int] = {}
         self._typed: list[str] = []
+        self._of_modules = set(map(names.key, of_modules))
+        self._not_for_wildcards: set[str] = set()
         for dlc, header in headers.items():
             self._valid[dlc] = {names.key(name) for name, unit in header if unit != units.INVALID}
             for name, unit in header:
                 if self._offered.get(names.key(name), ("", units.INVALID))[1] == units.INVALID:
                     self._offered[names.key(name)] = (name, unit)
+                # A repeated name is most likely one channel that was listed twice, unless it was cut short.
+                repeated, _, number = name.rpartition("#")
+                if number.isdecimal() and names.key(f"{repeated}#1") in self._valid[dlc]:
+                    self._not_for_wildcards.add(names.key(repeated if len(repeated) == names.CUT_AT else name))
 
     def add(self, channel: DerivedChannel) -> None:
         """Offer a derived channel in every DLC that has its inputs."""
@@ -141,6 +148,8 @@ class Catalog:
             for key, (name, _) in self._offered.items()
             if (fnmatchcase(name.casefold(), pattern) or fnmatchcase(key, pattern))
             and (derived or key not in self._derived)
+            and key not in self._not_for_wildcards
+            and not (pattern == "*" and key in self._of_modules)
         ]
 
     def unit(self, name: str) -> str:

@@ -8,22 +8,30 @@ import re
 import stat
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.base.notes import Notes
+from wtx_plugin.campaign.run_table import ListedRun
 from wtx_plugin.config.model import Case
+from wtx_plugin.io.series import modules
 from wtx_plugin.io.series.source import Source
 
-_MODULE_FILE = re.compile(
-    r"\.(AD|ADsk|AA\d*|BD\d*|ED|FEAM|HD|IceD|IceF|IfW|MAP|MD|RO|SD|SED|SeaSt|SrvD|UA|StC\d*)"
-    r"(\.(R\d+|Line\d+|Rod\d+|Body\d+))?\.outb?$",
-    re.IGNORECASE,
-)
+FARM_FILE = "it is the farm's own output of FAST.Farm, not a turbine's"
 _PREFERRED = {".out": ".outb", ".dat": ".sel"}
-InMemory = Mapping[str, Callable[[], Source]]
-"""Runs that are not files: a name, and how to open it."""
+
+
+@dataclass(frozen=True)
+class MemoryRun:
+    """A run that is not a file: how to open it, and the file that it was read from if that is known."""
+
+    open: Callable[[], Source]
+    origin: Path | None = None
+
+
+InMemory = Mapping[str, MemoryRun]
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,9 @@ class Input:
     """Changes whenever the file does."""
     open: Callable[[], Source] | None = None
     parts: tuple[Path, ...] = ()
+    """The other files that belong to it: those of its modules, or of a format that spreads a run over several."""
+    origin: Path | None = None
+    listed: ListedRun | None = None
 
 
 @dataclass
@@ -47,6 +58,13 @@ class Inventory:
     inputs: list[Input]
     left_out: dict[str, str]
     bad: dict[str, str]
+    case_of: dict[str, int] = field(default_factory=dict)
+    """The position of the case that each of those belongs to."""
+    unmatched_twins: list[tuple[str, int]] = field(default_factory=list)
+    """Files that a case's globs miss only by their format, `.out` for `.outb` or the reverse, and that case."""
+
+    def set_aside(self, name: str, case: int, reason: str) -> None:
+        self.left_out[name], self.case_of[name] = reason, case
 
 
 def identity(status: os.stat_result, parts: tuple[Path, ...]) -> str:
@@ -54,73 +72,84 @@ def identity(status: os.stat_result, parts: tuple[Path, ...]) -> str:
     return " ".join(f"{s.st_size}:{s.st_mtime_ns}:{s.st_ctime_ns}:{s.st_ino}" for s in (status, *map(os.stat, parts)))
 
 
-def is_module_file(name: str) -> bool:
-    """Whether this is a module's own output, such as `x.MD.out`, and not a run."""
-    return bool(_MODULE_FILE.search(name))
-
-
-def take_inventory(cases: list[Case], base: Path, memory: Mapping[int, InMemory], notes: Notes) -> Inventory:
-    """Expand the globs of all cases."""
+def take_inventory(
+    cases: list[Case], base: Path, memory: Mapping[int, InMemory], listed: Mapping[int, list[ListedRun]], notes: Notes
+) -> Inventory:
+    """Expand the globs of all cases. `memory` and `listed` hold further runs, by the position of their case."""
     found = Inventory([], {}, {})
     owners: dict[object, dict[str, str]] = {}
     folders: dict[Path, dict[str, list[Path]]] = {}
     shared = []
     for number, case in enumerate(cases):
-        found.inputs += [Input(name, number, open=opener) for name, opener in memory.get(number, {}).items()]
-        if not (case.files or case.maxima or memory.get(number)):
-            raise ConfigError(f"case[{number + 1}]: give files or maxima")
-        for name in _matches(case, number, base, found.left_out):
-            path = base / name
+        found.inputs += [
+            Input(name, number, open=run.open, origin=run.origin) for name, run in memory.get(number, {}).items()
+        ]
+        if not (case.files or case.runs or case.maxima or memory.get(number)):
+            raise ConfigError(f"case[{number + 1}]: give files, runs or maxima")
+        rows = {_relative(row.file, base): row for row in listed.get(number, [])}
+        for name in sorted({*_matches(case, number, base, found), *rows}):
+            path, row = base / name, rows.get(name)
+            if row and not row.used:
+                found.set_aside(name, number, f"line {row.line} of {case.runs} says that it is not used")
+                continue
             try:
                 status = path.stat()
             except OSError as error:
-                found.bad[name] = f"it cannot be read: {error.strerror}"
+                found.bad[name], found.case_of[name] = f"it cannot be read: {error.strerror}", number
                 continue
             if not stat.S_ISREG(status.st_mode):
-                found.left_out[name] = "it is not a regular file"
+                found.set_aside(name, number, "it is not a regular file")
                 continue
             owner = owners.setdefault((status.st_dev, status.st_ino) if status.st_ino else name, {})
             if case.dlc in owner:
                 if owner[case.dlc] != name:
-                    found.left_out[name] = f"it is the same file as {owner[case.dlc]}"
+                    found.set_aside(name, number, f"it is the same file as {owner[case.dlc]}")
                 continue
             if owner:
                 shared.append(name)
             owner[case.dlc] = name
             parts = _parts(path, folders)
-            found.inputs.append(Input(name, number, path, status.st_size, identity(status, parts), parts=parts))
-    _drop_twins(found, cases)
+            found.inputs.append(
+                Input(name, number, path, status.st_size, identity(status, parts), parts=parts, listed=row)
+            )
+    _drop_doubles(found, cases)
+    _find_unmatched_twins(found, cases, base)
     if shared:
         notes.warn(f"these files are counted in more than one DLC: {first_few(shared)}")
-    if found.left_out:
-        listed = [f"{name} ({reason})" for name, reason in found.left_out.items()]
-        notes.inform(f"not counted as runs: {first_few(listed, 3)}")
     for number, case in enumerate(cases):
-        if case.files and not found.bad and all(cases[item.case].dlc != case.dlc for item in found.inputs):
-            raise ConfigError(f"case[{number + 1}].files matches no runs, only {first_few(list(found.left_out))}")
+        if not (case.maxima or found.bad or any(cases[item.case].dlc == case.dlc for item in found.inputs)):
+            reasons = [f"{name} ({reason})" for name, reason in found.left_out.items()]
+            key = "files" if case.files else "runs"
+            raise ConfigError(f"case[{number + 1}].{key} matches no runs, only {first_few(reasons, 3)}")
     return found
 
 
-def _matches(case: Case, number: int, base: Path, left_out: dict[str, str]) -> list[str]:
-    names: set[str] = set()
+def _glob(pattern: str, base: Path) -> list[str]:
+    pattern = os.path.expanduser(pattern)
+    if os.path.isfile(base / pattern):
+        return [_relative(pattern, base)]
+    return [_relative(name, base) for name in glob.glob(_any_case(pattern), root_dir=base, recursive=True)]
+
+
+def _matches(case: Case, number: int, base: Path, found: Inventory) -> set[str]:
+    excluded = {name for pattern in case.exclude for name in _glob(pattern, base)}
+    names = set()
     for pattern in case.files:
-        pattern = os.path.expanduser(pattern)
-        if os.path.isfile(base / pattern):
-            names.add(_relative(pattern, base))
-            continue
-        if os.path.isdir(base / pattern):
+        if os.path.isdir(base / os.path.expanduser(pattern)):
             raise ConfigError(
                 f'case[{number + 1}].files: {pattern!r} is a folder; write "{pattern.rstrip("/")}/*.outb"'
             )
-        matched = glob.glob(_any_case(pattern), root_dir=base, recursive=True)
+        matched = _glob(pattern, base)
         if not matched:
             raise ConfigError(f"case[{number + 1}].files: {pattern!r} matches nothing in {base}")
         for name in matched:
-            if is_module_file(name):
-                left_out[_relative(name, base)] = "it is a module's output, not a run"
+            if name in excluded:
+                found.set_aside(name, number, "the case's exclude matches it")
+            elif modules.is_module_file(name) and not modules.is_module_file(pattern.rstrip("*")):
+                found.set_aside(name, number, "it is a module's output, not a run")
             else:
-                names.add(_relative(name, base))
-    return sorted(names)
+                names.add(name)
+    return names
 
 
 def _any_case(pattern: str) -> str:
@@ -137,17 +166,45 @@ def _relative(name: str, base: Path) -> str:
     return (name if ".." in name else os.path.normpath(name)).replace(os.sep, "/")
 
 
-def _drop_twins(found: Inventory, cases: list[Case]) -> None:
-    """Of two files that hold one run, keep the preferred kind."""
+def _drop_doubles(found: Inventory, cases: list[Case]) -> None:
+    """Of the files that hold one run, or a part of it, keep the one that is the run."""
     files = {(cases[item.case].dlc, *_stem_and_suffix(item.name)): item.name for item in found.inputs if item.path}
+    stems = {(dlc, stem) for dlc, stem, _ in files}
+    farms = {(dlc, farm) for dlc, stem in stems if (farm := farm_of(stem))}
     kept = []
     for item in found.inputs:
-        stem, suffix = _stem_and_suffix(item.name)
-        if item.path and (twin := files.get((cases[item.case].dlc, stem, _PREFERRED.get(suffix, "?")))):
-            found.left_out[item.name] = f"it is the same run as {twin}"
+        dlc, (stem, suffix) = cases[item.case].dlc, _stem_and_suffix(item.name)
+        if item.path and (twin := files.get((dlc, stem, _PREFERRED.get(suffix, "?")))):
+            found.set_aside(item.name, item.case, f"it is the same run as {twin}")
+        elif item.path and (dlc, modules.run_stem(item.name)) in stems:
+            found.set_aside(item.name, item.case, "it is a module's output, whose channels its run can use")
+        elif item.path and (dlc, stem) in farms:
+            found.set_aside(item.name, item.case, FARM_FILE)
         else:
             kept.append(item)
     found.inputs = kept
+
+
+def farm_of(stem: str) -> str | None:
+    """For a turbine's file of FAST.Farm, `farm.T2`, the name of the farm's own file."""
+    return match[1] if (match := re.fullmatch(r"(.*)\.T\d+", stem)) else None
+
+
+def _find_unmatched_twins(found: Inventory, cases: list[Case], base: Path) -> None:
+    """A simulation that is killed leaves only its text file, which `*.outb` does not match."""
+    stems = {_stem_and_suffix(name)[0] for name in (*found.left_out, *found.bad, *(item.name for item in found.inputs))}
+    stems |= {farm for stem in stems if (farm := farm_of(stem))}
+    for number, case in enumerate(cases):
+        excluded = {name for pattern in case.exclude for name in _glob(pattern, base)}
+        for pattern in case.files:
+            stem, suffix = _stem_and_suffix(pattern)
+            if suffix in (".out", ".outb") and glob.escape(stem) != stem:
+                others = sorted(_glob(stem + (".out" if suffix == ".outb" else ".outb"), base))
+                found.unmatched_twins += [
+                    (name, number)
+                    for name in others
+                    if not (_stem_and_suffix(name)[0] in stems or name in excluded or modules.is_module_file(name))
+                ]
 
 
 def _stem_and_suffix(name: str) -> tuple[str, str]:
@@ -156,11 +213,17 @@ def _stem_and_suffix(name: str) -> tuple[str, str]:
 
 
 def _parts(path: Path, folders: dict[Path, dict[str, list[Path]]]) -> tuple[Path, ...]:
-    """The other files of a format that spreads a run over several with one stem, as HAWC2 and Bladed do."""
-    if path.name.casefold().endswith((".outb", ".out")):
-        return ()
+    """An OpenFAST run's module files; or the files with the same stem, over which HAWC2 and Bladed spread a run."""
     if path.parent not in folders:
         folders[path.parent] = defaultdict(list)
-        for other in sorted(filter(Path.is_file, path.parent.iterdir())):
-            folders[path.parent][other.stem].append(other)
-    return tuple(other for other in folders[path.parent][path.stem] if other != path)
+        with suppress(OSError):  # a folder may let its files be read, but not listed
+            for entry in sorted(os.scandir(path.parent), key=lambda entry: entry.name):
+                if entry.is_file() and (modules.adds_channels(entry.name) or not _is_openfast(entry.name)):
+                    stem = modules.run_stem(entry.name) or os.path.splitext(entry.name)[0]
+                    folders[path.parent][stem].append(path.parent / entry.name)
+    beside = folders[path.parent].get(path.stem, [])
+    return tuple(other for other in beside if other != path and _is_openfast(other.name) == _is_openfast(path.name))
+
+
+def _is_openfast(name: str) -> bool:
+    return name.casefold().endswith((".outb", ".out"))

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from wtx_plugin.base.arrays import Array, Mask
-from wtx_plugin.base.errors import ConfigError, ReadError, prefixed
+from wtx_plugin.base.errors import ConfigError, ReadError, first_few, prefixed
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.catalog import Catalog, Header
+from wtx_plugin.campaign.checks.table_lines import copied_rows, filler_rows, summary_rows
 from wtx_plugin.campaign.model import MaximaTable
 from wtx_plugin.config.model import Case
 from wtx_plugin.io import names, units
@@ -24,13 +25,19 @@ class TableCase:
         given = {"max": case.maxima, "min": case.minima, "mean": case.means}
         self.files = {kind: file for kind, file in given.items() if file}
         self._tables: dict[str, Table] = {}
+        sheets = {"max": case.sheet_of("maxima"), "min": case.sheet_of("minima"), "mean": case.sheet_of("means")}
         for kind, file in self.files.items():
             with prefixed(ReadError, file):
-                self._tables[kind] = read_table(base / file, case.decimal)
+                self._tables[kind] = read_table(base / file, case.decimal, sheets[kind])
         counts = {self.files[kind]: len(table.lines) for kind, table in self._tables.items()}
         if len(set(counts.values())) > 1:
             sizes = ", ".join(f"{file} has {count}" for file, count in counts.items())
             raise ReadError(f"the tables must hold the same records row by row, but {sizes}")
+
+    @property
+    def place(self) -> str:
+        """The table of maxima, with its sheet if it has one."""
+        return self._tables["max"].place(self.files["max"])
 
     @property
     def header(self) -> Header:
@@ -40,18 +47,26 @@ class TableCase:
     def load(self, channels: list[str], catalog: Catalog, bad: dict[str, str], notes: Notes) -> MaximaTable:
         """The usable records. Each of the others is added to `bad`."""
         keep = np.ones(len(self._tables["max"].lines), bool)
+        summaries = {
+            (kind, row): reason for kind, table in self._tables.items() for row, reason in summary_rows(table).items()
+        }
+        keep[[row for _, row in summaries]] = False
         wind = self._wind(keep, bad, notes)
         values: dict[str, dict[str, Array]] = {kind: {} for kind in self._tables}
         for name in channels:
             for kind, column in self._channel(name, catalog, keep, bad).items():
                 values[kind][name] = column
             if all(name in values.get(kind, {}) for kind in ("max", "min")):
-                wrong = np.flatnonzero(values["min"][name] > values["max"][name])
+                wrong = np.flatnonzero((values["min"][name] > values["max"][name]) & keep)
                 if len(wrong):
                     raise ReadError(
                         f"{self.files['min']}: in line {self._tables['min'].lines[wrong[0]]} the minimum of "
                         f"{name} exceeds its maximum in {self.files['max']}: are the tables swapped?"
                     )
+        bad |= {
+            f"{self.files[kind]} line {self._tables[kind].lines[row]}": why for (kind, row), why in summaries.items()
+        }
+        self._warn_of_copies(notes)
         return MaximaTable(
             [self.files["max"]],
             np.zeros(np.count_nonzero(keep), np.int16),
@@ -60,6 +75,12 @@ class TableCase:
             np.full(np.count_nonzero(keep), self.case.duration),
             {kind: {name: column[keep] for name, column in found.items()} for kind, found in values.items()},
         )
+
+    def _warn_of_copies(self, notes: Notes) -> None:
+        lines = self._tables["max"].lines
+        if copies := copied_rows(list(self._tables.values())):
+            listed = first_few([f"line {lines[row]} = line {lines[first]}" for row, first in copies])
+            notes.warn(f"{self.files['max']}: {len(copies)} line(s) are duplicates, but count as records: {listed}")
 
     def _channel(self, name: str, catalog: Catalog, keep: Mask, bad: dict[str, str]) -> dict[str, Array]:
         recipe = catalog.derived(name)
@@ -77,11 +98,13 @@ class TableCase:
 
     def _column(self, kind: str, name: str, unit: str, keep: Mask, bad: dict[str, str]) -> Array:
         table, file = self._tables[kind], self.files[kind]
-        with prefixed(ReadError, file):
+        with prefixed(ReadError, table.place(file)):
             values, own, faults = table.column(name)
             factor = 1.0 if own == units.NO_UNIT else units.factor(own, unit)
         if len(faults) == len(values):
-            raise ReadError(f"{file}: {name} holds no numbers ({faults[0]}); leave it out of channels")
+            raise ReadError(f"{table.place(file)}: {name} holds no numbers ({faults[0]}); leave it out of channels")
+        for row in filler_rows(np.where(keep, values, np.nan)).tolist():
+            faults[row] = f"line {table.lines[row]}: {name} is {values[row]:g}, which stands for a missing value"
         for row, fault in faults.items():
             where, _, reason = fault.partition(": ")
             bad[f"{file} {where}"] = reason
@@ -96,7 +119,7 @@ class TableCase:
         name = self.case.wind_channel or next((n for n in WIND_COLUMNS if table.find(n) is not None), None)
         if name is None:
             raise ConfigError(
-                f"{self.files[kind]}: name its column of mean wind speeds with wind_channel. "
+                f"{table.place(self.files[kind])}: name its column of mean wind speeds with wind_channel. "
                 f"It has: {', '.join(table.names[:30])}"
             )
         if kind == "max":

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.model import Case
 from wtx_plugin.core.site.wind import Bins
 
@@ -41,11 +43,35 @@ class RunInfo:
     wind_bin: float = math.nan
     """The centre of its wind bin."""
 
+    seed: str = ""
+    time_step: float = math.nan
+    duration_is_stated: bool = False
+    """Whether a case matrix says how long it should be."""
+    weight: float | None = None
+    """That of its group among those at its wind speed, if it is stated."""
+
     @property
     def group(self) -> str:
         """The label of its group: the runs of its DLC that differ from it only in their seed."""
-        speed = [] if math.isnan(self.wind_bin) else [f"{self.wind_bin:g} m/s"]
-        return ", ".join([*speed, *(f"{tag} {value}" for tag, value in sorted(self.tags.items()))])
+        speed = "" if math.isnan(self.wind_bin) else f"{self.wind_bin:g} m/s"
+        return ", ".join(filter(None, [speed, label_of(self.tags)]))
+
+
+def label_of(tags: Mapping[str, str]) -> str:
+    """Tags as text: `turbine 2, yaw -8`. The name that a table of runs gives to a group stands alone."""
+    return ", ".join(value if name == "group" else f"{name} {value}" for name, value in sorted(tags.items()))
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A tag that differs among the runs at one wind speed."""
+
+    levels: list[str]
+    mixed: bool
+    """Whether one turbine meets all its values in turn, so that they make one long-term distribution."""
+    settled: bool
+    """Whether the config says what it is."""
+    unsure: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,6 +94,30 @@ class LoadCase:
     runs: list[RunInfo]
     table: MaximaTable | None
     bins: Bins | None
+    conditions: Mapping[str, Condition] = field(default_factory=dict)
+
+    def groups(self) -> list[list[int]]:
+        """The positions of the runs of each group, by wind speed and then by tags.
+
+        Runs whose cases give them different rules or load factors are in different groups.
+        """
+        members = defaultdict(list)
+        for position, run in enumerate(self.runs):
+            speed = -1.0 if math.isnan(run.wind_bin) else run.wind_bin
+            members[speed, tuple(sorted(run.tags.items())), str(run.case.rule_and_factor())].append(position)
+        return [members[key] for key in sorted(members)]
+
+    def kept_apart(self) -> list[str]:
+        """The conditions whose values one turbine does not meet in turn, such as the turbine itself."""
+        return [name for name, condition in self.conditions.items() if not condition.mixed]
+
+    def warn_if_pooled(self, by: str, notes: Notes) -> None:
+        """For an analysis that takes all runs of a wind bin as seeds."""
+        if apart := self.kept_apart():
+            notes.warn(
+                f"{by} pool the runs of each wind bin, though those of DLC {self.dlc} differ in {', '.join(apart)}. "
+                "The result may be too low for the most severe of them: run that one alone."
+            )
 
     def origin(self, position: int) -> str:
         """The file, and for a table the line, that a run or record comes from."""

@@ -15,7 +15,8 @@ from wtx_plugin.io.series.source import Source
 _KEEP_BYTES = 96 << 20
 """Decoded channels are kept up to this size; a larger run decodes them again when asked."""
 
-_LARGEST = 1e60
+_LARGEST_DERIVED = 1e60
+"""A derived channel may be a high power of a load."""
 
 
 @lru_cache(maxsize=16)
@@ -24,6 +25,8 @@ def _layout(offered: tuple[str, ...], wanted: tuple[str, ...]) -> tuple[dict[str
     by_key: dict[str, list[int]] = {}
     for index, name in enumerate(offered):
         by_key.setdefault(names.key(name), []).append(index)
+    for name, index in names.numbered_repeats(offered).items():
+        by_key[names.key(name)] = [index]
     columns = {}
     for name in wanted:
         found = by_key.get(names.key(name), [])
@@ -70,6 +73,7 @@ class Run:
         self._replaced: dict[str, Array] = {}
         self._kept: dict[str, Array] = {}
         self._extremes: dict[str, tuple[int, int]] = {}
+        self._stored_as: dict[str, int] = {}
         self.time: Array = np.asarray(self._samples.time, float)
         self.warnings = list(self._samples.warnings)
 
@@ -98,7 +102,7 @@ class Run:
         try:
             values = self._decode(name)
             if name not in self._extremes:
-                self._extremes[name] = self._checked_extremes(values)
+                self._extremes[name] = self._checked_extremes(name, values)
         except ReadError as error:
             raise ReadError(f"channel {name}: {error}") from None
         values.flags.writeable = False
@@ -162,6 +166,17 @@ class Run:
         self._replaced[names.key(name)] = np.array(values, float)
         self._kept, self._extremes = {}, {}
 
+    def stored_form(self, name: str) -> tuple[str, float]:
+        """The unit in which the file holds a channel that has been used, and the step of its packing.
+
+        The step is in the unit of `run[name]`, and 0 if the file does not pack it. This is not a public interface.
+        """
+        if name not in self._stored_as:
+            return self.unit(name), 0.0
+        column, resolution = self._stored_as[name], self._samples.resolution
+        unit = self._source.units[column]
+        return unit, resolution(column) * units.factor(unit, self.unit(name)) if resolution else 0.0
+
     def _decode(self, name: str) -> Array:
         key = names.key(name)
         if key in self._replaced:
@@ -183,14 +198,20 @@ class Run:
         values = np.asarray(self._samples.column(columns[0]), float)
         if any(not np.array_equal(values, self._samples.column(i), equal_nan=True) for i in columns[1:]):
             places = " and ".join(str(i + 2) for i in columns)
-            raise ReadError(f"it is ambiguous: columns {places} have this name and different values")
+            raise ReadError(
+                f"it is ambiguous: columns {places} have this name and different values. They are {name}#1, "
+                f"{name}#2 and so on"
+            )
+        self._stored_as[name] = columns[0]
         factor = units.factor(self._source.units[columns[0]], self.unit(name))
         return values[self._start :] if factor == 1 else values[self._start :] * factor
 
-    def _checked_extremes(self, values: Array) -> tuple[int, int]:
+    def _checked_extremes(self, name: str, values: Array) -> tuple[int, int]:
         high, low = int(values.argmax()), int(values.argmin())
-        if not -_LARGEST < values[low] <= values[high] < _LARGEST:
-            row = int(np.argmin(np.abs(values) < _LARGEST))
+        limit = _LARGEST_DERIVED if self._catalog.derived(name) else units.LARGEST_VALUE
+        if not -limit < values[low] <= values[high] < limit:
+            row = int(np.argmin(np.abs(values) < limit))
             shown = f"{values[row]:g}".replace("nan", "NaN").replace("inf", "Infinity")
-            raise ReadError(f"it is {shown} at t = {self.time[row]:g} s")
+            beyond = f", beyond the limit of {limit:g}" if np.isfinite(values[row]) else ""
+            raise ReadError(f"it is {shown} at t = {self.time[row]:g} s{beyond}")
         return high, low

@@ -31,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        return commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
 
     run = command("run", "run a config's steps and write the results")
     run.epilog = _EPILOG
@@ -42,6 +42,13 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--scheduler", metavar="ADDRESS", help="do the per-run work on this Dask scheduler")
     run.add_argument("--strict", action="store_true", help="exit with status 3 if there is any warning")
     run.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
+
+    check = command("check", "show how a config's runs are understood, without running its steps")
+    check.epilog = _EPILOG
+    check.add_argument("config", type=Path, metavar="CONFIG", help="a wtx.toml, or the folder that holds it")
+    check.add_argument("--jobs", type=_positive, metavar="N", help="worker processes (default: all cores)")
+    check.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    check.add_argument("--strict", action="store_true", help="exit with status 3 if there is any warning")
 
     init = command("init", "look at a folder of outputs and write a wtx.toml for it")
     init.add_argument("folder", type=Path, metavar="FOLDER")

@@ -8,7 +8,7 @@ import numpy as np
 from wtx_plugin.base.errors import ReadError, prefixed
 from wtx_plugin.cli.output import print_csv, print_table, tell
 from wtx_plugin.io.series.source import Samples
-from wtx_plugin.pipeline.opening import open_lone_file
+from wtx_plugin.pipeline.inputs.opening import open_lone_file
 
 _HEADINGS = ("channel", "unit", "min", "max", "mean", "std")
 

@@ -4,8 +4,11 @@ import csv
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-from wtx_plugin.writers.text import guard, number, printable
+from wtx_plugin.base.text import guard, number, printable
+from wtx_plugin.cli import WARNED
+from wtx_plugin.interface.results import Results
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -38,3 +41,23 @@ def print_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def tell(kind: str, message: str) -> None:
     """A line on standard error."""
     print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def config_file(given: Path) -> Path:
+    """A folder stands for the `wtx.toml` in it."""
+    return given / "wtx.toml" if given.is_dir() else given
+
+
+def tell_notes(results: Results, *, quiet: bool) -> None:
+    """The warnings, and unless `quiet` the other notes."""
+    for note in results.notes:
+        if note.level == "warning" or not quiet:
+            tell("warning" if note.level == "warning" else "note", f"{note.source}: {note.message}")
+
+
+def status_of_warnings(results: Results, strict: bool) -> int:
+    """The exit status: in strict mode, a warning is a failure."""
+    if results.warnings and (strict or results.config["strict"]):
+        tell("wtx", f"{len(results.warnings)} warning(s) in strict mode")
+        return WARNED
+    return 0

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from wtx_plugin.api import job
-from wtx_plugin.cli import EXCEEDED, WARNED
-from wtx_plugin.cli.output import print_table, tell
+from wtx_plugin.cli import EXCEEDED
+from wtx_plugin.cli.output import config_file, print_table, status_of_warnings, tell, tell_notes
 from wtx_plugin.interface.results import Results
 from wtx_plugin.pipeline.runner import Progress
 
@@ -19,7 +19,7 @@ _MOST_ROWS = 40
 
 
 def main(options: argparse.Namespace) -> int:
-    config = options.config / "wtx.toml" if options.config.is_dir() else options.config
+    config = config_file(options.config)
     out = options.out or config.parent / "results"
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's polite kill
@@ -35,17 +35,10 @@ def main(options: argparse.Namespace) -> int:
     if not options.quiet:
         _summarise(results)
         print(f"\nResults are in {out}", flush=True)
-    for note in results.notes:
-        if note.level == "warning" or not options.quiet:
-            tell("warning" if note.level == "warning" else "note", f"{note.source}: {note.message}")
+    tell_notes(results, quiet=options.quiet)
     for line in results.exceeded:
         tell("allowable", line)
-    if results.exceeded:
-        return EXCEEDED
-    if results.warnings and (options.strict or results.config["strict"]):
-        tell("wtx", f"{len(results.warnings)} warning(s) in strict mode")
-        return WARNED
-    return 0
+    return EXCEEDED if results.exceeded else status_of_warnings(results, options.strict)
 
 
 def _summarise(results: Results) -> None:

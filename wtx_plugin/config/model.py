@@ -6,13 +6,19 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
-from wtx_plugin.core import iec
+from wtx_plugin.core import dlcs, iec
 from wtx_plugin.core.site import turbulence
-from wtx_plugin.core.site.wind import Climate, TabulatedWind, WeibullWind
+from wtx_plugin.core.site.wind import Climate, TabulatedWind, WeibullWind, edges
+
+_LEAST_TABLE_SUM = 0.6
+"""Even at a site with a mean of 5 m/s, three quarters of the time lie above a cut-in of 3 m/s."""
+_TABLE_SLACK = 1.0
+"""By so many m/s a table may fall short of cut-in and cut-out."""
 
 
 def _portable(path: Any) -> Any:
@@ -40,6 +46,7 @@ def _pattern(text: str) -> str:
 
 PathText = Annotated[str, BeforeValidator(_portable)]
 Pattern = Annotated[str, AfterValidator(_pattern)]
+FieldRole = Annotated[Literal["seed", "condition", "mixture"], lower]
 Rule = Annotated[Literal["mean", "severe_half", "worst"], lower]
 
 
@@ -84,6 +91,27 @@ class Site(Options):
                 )
         return self
 
+    def table_faults(self) -> list[str]:
+        """What makes a table of probabilities give loads that are too low."""
+        if not (self.wind_speeds and self.probabilities):
+            return []
+        faults, total = [], sum(self.probabilities)
+        lower, upper = edges(np.array(self.wind_speeds, float))
+        if total < _LEAST_TABLE_SUM and not self.renormalise:
+            faults.append(
+                f"site.probabilities sum to only {total:.3g}. The rest of the time counts as calm, so the loads may "
+                "be too low. They are shares of all time; set site.renormalise if the table holds all operation."
+            )
+        ends = [f"starts at {lower[0]:g} m/s, above cut-in"] if lower[0] > self.cut_in + _TABLE_SLACK else []
+        if upper[-1] < self.cut_out - _TABLE_SLACK:
+            ends.append(f"stops at {upper[-1]:g} m/s, before cut-out at {self.cut_out:g}")
+        if ends:
+            faults.append(
+                f"the site's table of wind speeds {' and '.join(ends)}. The winds that it leaves out count as never "
+                "blowing, so the loads may be too low. Extend site.wind_speeds, or set site.cut_in and site.cut_out."
+            )
+        return faults
+
     def reference_turbulence(self) -> float | None:
         """The IEC's reference intensity, if the site has a category."""
         if self.turbulence_class:
@@ -103,13 +131,26 @@ class Site(Options):
 
 
 class Case(Options):
-    """Runs of one design load case: time series in `files`, or ten-minute records in `maxima`."""
+    """Runs of one design load case: time series in `files` or `runs`, or ten-minute records in `maxima`."""
 
-    dlc: Dlc = Field(description="The design load case, such as `1.1`. Several cases may share one.")
+    dlc: Dlc = Field(
+        description="The design load case, such as `1.1`. Several cases may share one. It may be left out if "
+        "a table of "
+        "`runs` gives it."
+    )
     files: Annotated[list[PathText], listed] = Field(default=[], description="Globs; `**` crosses folders.")
+    exclude: Annotated[list[PathText], listed] = Field(default=[], description="Globs of files that are no runs of it.")
+    runs: PathText | None = Field(
+        default=None,
+        description="CSV or xlsx table of runs: `file`, and any of `dlc`, `wind_speed`, `group`, `load_factor`, "
+        "`weight` and `used`.",
+    )
     maxima: PathText | None = Field(default=None, description="CSV or xlsx table of maxima, one row a record.")
     minima: PathText | None = Field(default=None, description="Table of minima, row-aligned with `maxima`.")
     means: PathText | None = Field(default=None, description="Table of means, row-aligned; it then holds the wind.")
+    sheet: str | dict[Literal["runs", "maxima", "minima", "means"], str] | None = Field(
+        default=None, description="The sheet of its workbooks, or one for each table. Default: the first."
+    )
     duration: float = Field(default=600, gt=0, description="Length of a table's records, s.")
     decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of tables that leave it open.")
     skip: float | None = Field(default=None, ge=0, description="Overrides the top-level `skip`.")
@@ -126,22 +167,39 @@ class Case(Options):
     )
     group_by: dict[str, str] | None = Field(
         default=None,
-        description="What separates like runs besides wind speed: a name, and a regular expression with "
-        "one group or a case-matrix variable. Default: yaw, wind and wave direction, event, turbulence.",
+        description="All that separates its runs besides wind speed: a name, and a regular expression with "
+        "one group or a case-matrix variable. Default: every field that is found to be a condition.",
+    )
+    fields: dict[str, FieldRole] = Field(
+        default={},
+        description="Settles what a field that varies among its runs is, by the name that `wtx check` gives it.",
+    )
+    weights: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = Field(
+        default={},
+        description="For a field that is mixed in the extrapolation, the weight of each value. Default: equal.",
     )
     load_factor: float | None = Field(default=None, gt=0, description="Overrides the IEC load factor.")
     rule: Rule | None = Field(default=None, description="Overrides the IEC rule for the characteristic value.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.files and self.maxima:
-            raise ValueError("give files or maxima, not both")
+        if self.maxima and (self.files or self.runs):
+            raise ValueError(f"give {'files' if self.files else 'runs'} or maxima, not both")
         if (self.minima or self.means) and not self.maxima:
             raise ValueError("minima and means need maxima")
         for source in (self.group_by or {}).values():
             if "(" in source:
                 _pattern(source)
         return self
+
+    def sheet_of(self, table: Literal["runs", "maxima", "minima", "means"]) -> str | None:
+        """The sheet that one of its tables is on, if the config names it."""
+        return self.sheet.get(table) if isinstance(self.sheet, dict) else self.sheet
+
+    def rule_and_factor(self) -> tuple[str | None, float | None]:
+        """Its own, or else those of its DLC."""
+        known = dlcs.rule_of(self.dlc)
+        return self.rule or (known.rule if known else None), self.load_factor or (known.load_factor if known else None)
 
 
 class DerivedSpec(Options):
@@ -173,8 +231,9 @@ class DerivedSpec(Options):
 class Allowable(Options):
     """Limits on a channel's design load. A bare number limits its magnitude."""
 
-    min: float | None = Field(default=None, description="Lowest allowed design value, in the channel's unit.")
+    min: float | None = Field(default=None, description="Lowest allowed design value.")
     max: float | None = Field(default=None, description="Highest allowed design value.")
+    unit: str | None = Field(default=None, description="The unit of the limits. Default: that of the results.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -99,7 +99,8 @@ def describe(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, st
 
 def _kinds(annotation: Any) -> Iterator[Any]:
     yield annotation
-    for argument in get_args(annotation):
+    arguments = get_args(annotation)
+    for argument in arguments[1:] if get_origin(annotation) is dict else arguments:
         yield from _kinds(argument)
 
 
@@ -123,7 +124,7 @@ def normal_dlc(value: Any) -> str:
     text = str(value).strip()
     if not text or isinstance(value, list | dict):
         raise ValueError('a DLC needs a name, such as "1.1"')
-    match = re.fullmatch(r"(?:dlc[ _-]?(\d)[._,p]?|(\d)[.,])(\d+[a-z]?)", text, re.IGNORECASE)
+    match = re.fullmatch(r"(?:dlc[ _-]?(10(?=[._,p]?\d)|\d)[._,p]?|(10|\d)[.,])(\d+[a-z]?)", text, re.IGNORECASE)
     return f"{match[1] or match[2]}.{match[3]}" if match else text
 
 

@@ -24,23 +24,6 @@ CONVERGENCE_LIMIT = 0.15
 REFERENCE_WIND = {"I": 50.0, "II": 42.5, "III": 37.5}
 REFERENCE_TURBULENCE = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 
-RULES = {
-    dlc: (rule, factor)
-    for dlcs, rule, factor in (
-        ("1.1", "mean", EXTRAPOLATION_FACTOR),
-        ("1.3 6.1 6.3", "mean", 1.35),
-        ("6.2 7.1 8.2", "mean", 1.1),
-        ("8.1", "mean", 1.5),
-        ("2.1 5.1", "severe_half", 1.35),
-        ("2.2", "severe_half", 1.1),
-        ("1.4 1.5 3.2 3.3 4.2", "worst", 1.35),
-        ("2.3", "worst", 1.1),
-        ("2.5", "worst", 1.2),
-    )
-    for dlc in dlcs.split()
-}
-"""The rule for the characteristic value and the load factor of each ultimate load case."""
-
 
 @dataclass(frozen=True)
 class WindClass:

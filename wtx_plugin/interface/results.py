@@ -126,7 +126,7 @@ class Results(Mapping[str, StepResult]):
     notes : list
         All messages, each with ``level``, ``source`` and ``message``.
     tables : dict of str to pandas.DataFrame
-        All tables, by the names of their files.
+        All tables, by the names of their files. ``runs`` and ``coverage`` show the campaign as it was understood.
     design_loads : pandas.DataFrame
         The rows of every main table that gives design values.
     exceeded : list of str
@@ -161,6 +161,8 @@ class Results(Mapping[str, StepResult]):
     """How many runs came from the cache."""
     jobs: int | None = None
     """The processes that a writer may use; None for all cores."""
+    overview: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The tables that belong to no step: `runs` and `coverage`."""
 
     def __getitem__(self, step: str) -> StepResult:
         return self.steps[step]
@@ -191,7 +193,7 @@ class Results(Mapping[str, StepResult]):
         for step, result in self.steps.items():
             found[step] = result.table
             found |= {f"{step}_{what}": table for what, table in result.tables.items()}
-        return found
+        return found | dict(self.overview)
 
     @property
     def design_loads(self) -> pd.DataFrame:

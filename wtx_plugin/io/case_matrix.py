@@ -7,6 +7,11 @@ from typing import Any
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.io.encoding import decode
 
+_CELL = r"\((?:[^()]|\([^()]*\))*\)|\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\S+"
+"""A cell of a text matrix: `(ServoDyn, BlPitchF(1))`, `[[1], [2]]` or a word."""
+_NOT_SET = ("", "nan", ".nan", "none", "null", "~")
+"""A combined matrix has the variables of all its batches, and fills those that a run does not set."""
+
 Matrix = dict[str, dict[str, str]]
 """Settings by case name. A setting's key is its variable in lower case, without the module."""
 
@@ -28,17 +33,26 @@ def read_matrix(path: Path) -> Matrix:
     if not cases:
         raise ReadError("it is not a WEIS case matrix: it has no Case_Name or Case_ID")
     full = {key: values for key, values in columns.items() if len(values) == len(cases)}
-    return {case: {key: values[i] for key, values in full.items()} for i, case in enumerate(cases)}
+    return {
+        case: {key: values[i] for key, values in full.items() if values[i].casefold() not in _NOT_SET}
+        for i, case in enumerate(cases)
+    }
 
 
-def settings_of(file: Path, matrix: Matrix, matrix_path: Path) -> dict[str, str]:
-    """The row for an output file. WEIS puts the batch's name before the case's name."""
-    batch = matrix_path.stem.removeprefix("case_matrix").lstrip("_")
-    for name in (file.stem, file.stem.removeprefix(f"{batch}_")):
+def batch_of(matrix_path: Path) -> str:
+    """The name of a matrix's batch, which WEIS puts before the name of each case."""
+    return matrix_path.stem.removeprefix("case_matrix").lstrip("_")
+
+
+def row_of(stem: str, matrix: Matrix, matrix_path: Path) -> str | None:
+    """The key of the row for an output file, by the file's name without its extension."""
+    batch = batch_of(matrix_path)
+    for name in (stem, stem.removeprefix(f"{batch}_")):
         if name in matrix:
-            return matrix[name]
-    number = re.search(r"(\d+)$", file.stem)
-    return matrix.get(f"#{int(number[1])}", {}) if number and file.stem.startswith(batch) else {}
+            return name
+    number = re.search(r"(\d+)$", stem)
+    in_batch = stem.startswith(batch) and not (batch[-1:].isdigit() and stem[len(batch) : len(batch) + 1].isdigit())
+    return f"#{int(number[1])}" if number and in_batch and f"#{int(number[1])}" in matrix else None
 
 
 def _yaml_columns(text: str) -> dict[str, list[str]]:
@@ -65,7 +79,7 @@ def _yaml_columns(text: str) -> dict[str, list[str]]:
 
 
 def _text_columns(text: str) -> dict[str, list[str]]:
-    rows = [re.findall(r"[(\[][^()\[\]]*[)\]]|\S+", line) for line in text.split("\n") if line.strip()]
+    rows = [re.findall(_CELL, line) for line in text.split("\n") if line.strip()]
     if len(rows) < 2:
         return {}
     head, *body = rows
@@ -74,5 +88,5 @@ def _text_columns(text: str) -> dict[str, list[str]]:
         head = [*head[: len(head) - len(variables)], *variables]
     if any(len(row) != len(head) for row in body):
         raise ReadError("its rows do not line up with its header; use the YAML matrix instead")
-    keys = [name.strip("()").split(",")[-1].strip().casefold() for name in head]
+    keys = [(name[1:-1] if name[0] == "(" else name).split(",")[-1].strip(" '").casefold() for name in head]
     return {key: [row[i] for row in body] for i, key in enumerate(keys)}

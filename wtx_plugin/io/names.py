@@ -1,7 +1,11 @@
-"""What OpenFAST calls its channels: aliases, and the usual names of wind, azimuth and loads."""
+"""What OpenFAST calls its channels: the usual names of wind, azimuth and loads."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
+
+from wtx_plugin.io.aliases import first_name
 
 WIND = ("Wind1VelX", "WindHubVelX", "WindVxi", "HorWindV", "TotWindV", "WindDiskVelX", "RtVAvgxh")
 """Wind channels, best first. They are different quantities, so they are not aliases."""
@@ -9,21 +13,6 @@ WIND = ("Wind1VelX", "WindHubVelX", "WindVxi", "HorWindV", "TotWindV", "WindDisk
 OPERATING = (*WIND, "BldPitch1", "Azimuth", "RotSpeed")
 """Channels that describe the state of the turbine and are never loads."""
 
-_ALIASES = """
-    RootMyb# RootMFlp#; RootMxb# RootMEdg#; RootMzb# RootMzc#; RootMyc# RootMOoP#; RootMxc# RootMIP#;
-    RootFzb# RootFzc#; TipDxc# OoPDefl#; TipDyc# IPDefl#; YawBrMzn YawBrMzp; WindVxi uWind;
-    RotThrust LSShftFxa LSShftFxs LSSGagFxa LSSGagFxs; RotPwr LSShftPwr; GenSpeed HSShftV;
-    RotTorq LSShftTq LSShftMxa LSShftMxs LSSGagMxa LSSGagMxs; RotSpeed LSSTipVxa LSSTipVxs LSSTipV;
-    Azimuth LSSTipPxa LSSTipPxs LSSTipP; BldPitch# BlPitch# PtchPMzc# PtchPMzb#;
-    NacYaw NacYawP YawPos YawPzn YawPzp; TTDspFA YawBrTDxt; TTDspSS YawBrTDyt;
-    TipClrnc# TwrClrnc# Tip2Twr#; Wave1Elev WaveElev
-"""
-_FIRST_NAME = {
-    alias.replace("#", blade): group.split()[0].replace("#", blade)
-    for group in _ALIASES.casefold().split(";")
-    for alias in group.split()
-    for blade in "123"
-}
 _COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 
 SECTIONS = {
@@ -44,8 +33,7 @@ def key(name: str) -> str:
         name = "-" + name[1:]
     prefix = re.match(r"-?(?:r\d(?=[a-z]))?", name)
     cut = prefix.end() if prefix else 0
-    rest = name[cut:].replace("rtfld", "rtaero")
-    return name[:cut] + _FIRST_NAME.get(rest, rest)
+    return name[:cut] + first_name(name[cut:])
 
 
 def beamdyn_twin(name: str) -> str | None:
@@ -61,3 +49,28 @@ def component(name: str) -> tuple[str, str] | None:
     """Split a load's name into where it acts and which component it is: `RootMyb1` -> `root*b1`, `my`."""
     match = re.fullmatch(r"(.*)([fm])[lk]?([xyz])([a-z]?\d*)", key(name))
     return (f"{match[1]}*{match[4]}", match[2] + match[3]) if match else None
+
+
+def is_commanded(name: str) -> bool:
+    """Whether a controller, brake or damper sets this force or moment, so that it may well be constant for long."""
+    return bool(re.search(r"gent(?:or|r)?q|hssbr|hsshfttq|yawmom|yawfr|stc\d|tmd|gen_?torque", key(name)))
+
+
+def is_tension(name: str) -> bool:
+    """Whether this is the tension of a mooring line, which is zero once the line has failed."""
+    return bool(re.search(r"ten(?:sion)?[ab]?\d*$|^t(?:fair|anch)?[\[_]?\d|^l\d+n\w+t$|^(?:fair|anch)t\d", key(name)))
+
+
+CUT_AT = 10
+"""Binary files of FileID 1 to 3 cut names to so many characters, which can give two channels the same one."""
+
+
+def numbered_repeats(offered: Sequence[str]) -> dict[str, int]:
+    """`name#1`, `name#2` and so on for each column whose name is repeated, with the column's position."""
+    counts, seen = Counter(name.casefold() for name in offered), Counter[str]()
+    found = {}
+    for position, name in enumerate(offered):
+        seen[name.casefold()] += 1
+        if counts[name.casefold()] > 1:
+            found[f"{name}#{seen[name.casefold()]}"] = position
+    return found

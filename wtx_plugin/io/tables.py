@@ -7,15 +7,16 @@ import io
 import re
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array, Indices
-from wtx_plugin.base.errors import ReadError, did_you_mean
+from wtx_plugin.base.errors import ReadError, did_you_mean, first_few, prefixed
 from wtx_plugin.io import encoding, names, units
+from wtx_plugin.io.units import LARGEST_VALUE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +36,8 @@ class Table:
     lines: Indices
     cells: pd.DataFrame
     decimal: str
+    sheet: str = ""
+    """For a workbook, the words that tell which of its sheets this is."""
 
     def find(self, name: str) -> int | None:
         """The position of a column, whatever its letter case or alias."""
@@ -44,8 +47,12 @@ class Table:
             raise ReadError(f"{len(found)} different columns are named {name!r}")
         return found[0] if found else None
 
+    def place(self, file: str) -> str:
+        """What an error about this table starts with."""
+        return f"{file}, {self.sheet}" if self.sheet else file
+
     def column(self, name: str) -> tuple[Array, str, dict[int, str]]:
-        """A column's values and unit, and what is wrong with each record that has no finite number."""
+        """A column's values and unit, and what is wrong with each record that has no sensible number."""
         import pandas as pd
 
         place = self.find(name)
@@ -63,38 +70,53 @@ class Table:
                 text = text.mask(grouped, text.str.replace(r"[, ']", "", regex=True))
         values = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         faults = {}
-        for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        for row in np.flatnonzero(~(np.abs(values) < LARGEST_VALUE)).tolist():
             cell = cells.iloc[row]
             what = "is empty" if pd.isna(cell) else f"holds {str(cell)[:40]!r}, not a finite number"
+            if np.isfinite(values[row]):
+                what = f"is {values[row]:g}, beyond the limit of {LARGEST_VALUE:g}"
             faults[row] = f"line {self.lines[row]}: {self.names[place]} {what}"
         return values, self.units[place], faults
 
 
-def read_table(path: Path, decimal: str | None = None) -> Table:
-    """Read a table, finding its encoding, separator, decimal mark and header row."""
+def read_table(path: Path, decimal: str | None = None, sheet: str | None = None, key_column: str = "") -> Table:
+    """Read a table, finding its encoding, separator, decimal mark and header row.
+
+    The header stands above the first row of numbers. For a table that need hold none, `key_column` is a regular
+    expression for a name that its header must have.
+    """
     try:
         if path.suffix.casefold() in (".xlsx", ".xlsm"):
-            return _read_workbook(path, decimal)
-        return _read_csv(path, decimal)
+            return _read_workbook(path, decimal, sheet, key_column)
+        return _read_csv(path, decimal, key_column)
     except OSError as error:
         raise ReadError(f"it cannot be read: {error.strerror}") from error
 
 
-def _read_workbook(path: Path, decimal: str | None) -> Table:
+def _read_workbook(path: Path, decimal: str | None, sheet: str | None, key_column: str) -> Table:
     import pandas as pd
 
     try:
-        sheet = pd.read_excel(path, header=None, dtype=object, engine="openpyxl")
-    except OSError:
+        with pd.ExcelFile(path, engine="openpyxl") as book:
+            sheets = list(map(str, book.sheet_names))
+            chosen = next((name for name in sheets if sheet is None or name.casefold() == sheet.casefold()), None)
+            if chosen is None:
+                raise ReadError(f"it has no sheet {sheet!r}, only {first_few(list(map(repr, sheets)), 20)}")
+            cells = pd.read_excel(book, chosen, header=None, dtype=object)
+    except (OSError, ReadError):
         raise
     except Exception as error:  # openpyxl lets zip, XML and key errors through
         raise ReadError(f"it is not a readable workbook: {error}") from error
-    rows = [["" if pd.isna(cell) else str(cell) for cell in row] for row in sheet.head(_PEEK_ROWS).to_numpy()]
-    labels, start = _header(rows)
-    return _table(labels, sheet.iloc[start:], start, decimal or ".")
+    which = f"sheet {chosen!r}"
+    if others := [repr(name) for name in sheets if name != chosen and sheet is None]:
+        which += f" (the key sheet picks another: {first_few(others)})"
+    rows = [["" if pd.isna(cell) else str(cell).strip() for cell in row] for row in cells.head(_PEEK_ROWS).to_numpy()]
+    with prefixed(ReadError, which):
+        labels, start = _named_header(rows, key_column) if key_column else _header(rows)
+        return replace(_table(labels, cells.iloc[start:], start, decimal or "."), sheet=which)
 
 
-def _read_csv(path: Path, decimal: str | None) -> Table:
+def _read_csv(path: Path, decimal: str | None, key_column: str) -> Table:
     import pandas as pd
 
     with open(path, "rb") as file:
@@ -103,12 +125,12 @@ def _read_csv(path: Path, decimal: str | None) -> Table:
     lines = encoding.decode(start_of_file).split("\n")
     lines = lines[: -1 if len(start_of_file) == _PEEK_BYTES else None][:_PEEK_ROWS]
     try:
-        separator = _separator(lines)
+        separator = _separator(lines, "\t;|," if key_column else "\t;|, ")
         rows = [_split(line, separator) for line in lines]
-        labels, start = _header(rows)
+        labels, start = _named_header(rows, key_column) if key_column else _header(rows)
         decimal = decimal or _decimal_mark(rows[start:], separator)
         # One spare column shows rows that have too many cells.
-        width = max(len(labels), *map(len, rows[start:])) + 1
+        width = max([len(labels), *map(len, rows[start:])]) + 1
         with open(path, encoding=code, errors="replace") as text, warnings.catch_warnings(action="ignore"):
             for _ in range(start):
                 text.readline()
@@ -123,6 +145,7 @@ def _read_csv(path: Path, decimal: str | None) -> Table:
                 keep_default_na=False,
                 na_values=["", "\x1a"],
                 float_precision="round_trip",
+                dtype=str if key_column else None,
             )
     except (csv.Error, ValueError) as error:
         raise ReadError(f"it is not a readable table: {str(error).strip()}") from error
@@ -148,10 +171,10 @@ def _split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
-def _separator(lines: list[str]) -> str:
+def _separator(lines: list[str], marks: str) -> str:
     """The first mark that splits most lines. Commas come late because they can be decimal marks."""
     filled = [line for line in lines if line.strip()]
-    for mark in "\t;|, ":
+    for mark in marks:
         if sum(len(_split(line, mark)) > 1 for line in filled) > len(filled) / 2:
             return mark
     return ","
@@ -166,18 +189,43 @@ def _header(rows: list[list[str]]) -> tuple[list[tuple[str, str]], int]:
     counts = [sum(map(bool, row)) for row in rows]
     numeric = [i for i, row in enumerate(rows) if any(map(_is_number, row))]
     if not numeric:
-        raise ReadError("it has no rows of numbers under a row of column names")
+        raise ReadError(f"it has no rows of numbers under a row of column names{_within_limit(rows)}")
     usual = Counter(counts[i] for i in numeric).most_common(1)[0][0]
     first = next(i for i in numeric if counts[i] == usual)
     above = [i for i in range(first) if i not in numeric and counts[i] > usual / 2]
+    if not above and _holds_channel_numbers(rows[first], rows[first + 1 :]):
+        above = [first, first + 1] if _is_units(rows[first + 1]) else [first]
     if not above:
-        raise ReadError(f"it has no row of column names above line {first + 1}")
+        raise ReadError(f"it has no row of column names above line {first + 1}{_within_limit(rows[: 2 * first])}")
     last = rows[above[-1]]
-    is_units = all(not c or c[0] in "([" or c in "-s" or units.kind(units.tidy(c)) for c in last)
-    if is_units and len(above) > 1:
+    if _is_units(last) and len(above) > 1:
         padded = [*last, *[""] * len(rows[above[-2]])]
         return [(name, units.tidy(padded[i])) for i, name in enumerate(rows[above[-2]])], above[-1] + 1
     return [units.split_label(cell) for cell in last], above[-1] + 1
+
+
+def _is_units(row: list[str]) -> bool:
+    return all(not cell or cell[0] in "([" or cell in "-s" or units.kind(units.tidy(cell)) for cell in row)
+
+
+def _holds_channel_numbers(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a first row names its columns by number, as HAWC2 does: `File,15,19`."""
+    numbers = [cell for cell in row if _is_number(cell)]
+    if not (below and all(cell.isdecimal() for cell in numbers) and len(set(numbers)) == len(numbers)):
+        return False
+    has_decimals = any(_is_number(cell) and not cell.isdecimal() for each in below for cell in each)
+    return len(numbers) < sum(map(bool, row)) or has_decimals
+
+
+def _named_header(rows: list[list[str]], key_column: str) -> tuple[list[tuple[str, str]], int]:
+    for number, row in enumerate(rows):
+        if any(re.fullmatch(key_column, cell, re.IGNORECASE) for cell in row):
+            return [units.split_label(cell) for cell in row], number + 1
+    raise ReadError(f"no row names a column {key_column.split('|')[0]!r}{_within_limit(rows)}")
+
+
+def _within_limit(rows: list[list[str]]) -> str:
+    return f", within the limit of {_PEEK_ROWS} rows for titles and header" if len(rows) >= _PEEK_ROWS else ""
 
 
 def _decimal_mark(rows: list[list[str]], separator: str) -> str:

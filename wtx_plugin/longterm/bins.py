@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,9 +27,15 @@ class WindBin:
     wind_exceeded: float
     members: Indices
     wind_std: float = math.nan
+    condition: str = ""
+    """What sets its runs apart from the others at its wind speed, besides their turbulence."""
 
     def __str__(self) -> str:
-        return f"{self.wind_speed:g} m/s" + ("" if math.isnan(self.wind_std) else f" (sd {self.wind_std:.2g})")
+        return (
+            f"{self.wind_speed:g} m/s"
+            + ("" if math.isnan(self.wind_std) else f" (sd {self.wind_std:.2g})")
+            + (f" ({self.condition})" if self.condition else "")
+        )
 
 
 def wind_bins(load_case: LoadCase, climate: Climate, notes: Notes) -> list[WindBin]:
@@ -84,13 +90,7 @@ def split_by_turbulence(
             groups = np.array_split(np.argsort(own, kind="stable"), max(1, min(classes, len(own) // 3)))
         shares = _level_shares(np.array([own[group].mean() for group in groups]), distribution.sf)
         divided += [
-            WindBin(
-                each.wind_speed,
-                each.weight * share,
-                each.wind_exceeded,
-                each.members[group],
-                float(own[group].mean()),
-            )
+            replace(each, weight=each.weight * share, members=each.members[group], wind_std=float(own[group].mean()))
             for group, share in zip(groups, shares.tolist(), strict=True)
             if share > 0
         ]

@@ -36,8 +36,9 @@ class Checks:
         self._size = tail.size(self._level)
 
     def findings(self) -> list[Finding]:
-        remark = self._tail.fit.remark
+        remark, variant = self._tail.fit.remark, self._tail.variant
         return [
+            *([Finding(f"from {variant}", f"governed by {variant}", warning=False)] if variant else []),
             *([Finding("from run maxima", remark, warning=False)] if remark else []),
             *self._bins_left_out(),
             *self._outliers(),
@@ -52,7 +53,7 @@ class Checks:
 
     def _bins_left_out(self) -> Iterator[Finding]:
         estimate = self._tail.estimate
-        if missing := [each for number, each in enumerate(self._data.bins) if number not in estimate.bins]:
+        if missing := [each for number, each in enumerate(self._tail.bins) if number not in estimate.bins]:
             reason = next(iter(estimate.fit.skipped.values()), "no usable runs")
             share = percent(sum(each.weight for each in missing))
             yield Finding(
@@ -72,7 +73,7 @@ class Checks:
         except FitError:
             return
         outliers = [
-            (float(sample.maxima[i]), int(self._data.members[number][i]))
+            (float(sample.maxima[i]), int(self._tail.bins[number].members[i]))
             for number, sample, mask in zip(self._tail.estimate.bins, samples, masks, strict=True)
             for i in np.flatnonzero(mask)
         ]
@@ -95,7 +96,7 @@ class Checks:
         tops = [float(sample.maxima.max()) for sample in fit.samples] if fit.per_bin else [fit.observed]
         ended = [i for i, top in enumerate(tops) if not fit.parts[i].sf(top - 1e-6 * (abs(top) + fit.spread)) > 0]
         if ended:
-            bins = [str(self._data.bins[self._tail.estimate.bins[i]]) for i in ended]
+            bins = [str(self._tail.bins[self._tail.estimate.bins[i]]) for i in ended]
             where = first_few(bins) if fit.per_bin else "all speeds"
             yield Finding("bounded below observed", f"the fit at {where} is bounded below a load that was observed")
         # Rare winds are simulated far more often than they blow, so a record can be older than it looks.

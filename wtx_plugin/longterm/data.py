@@ -1,19 +1,22 @@
 """The reduced runs of one DLC, sorted into the bins of the long-term sum, and the fit of one tail to them."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 import numpy as np
 
-from wtx_plugin.base.arrays import Indices, Mask
+from wtx_plugin.base.arrays import Mask
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.base.notes import Notes
+from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation.estimator import Estimator, main_reason
 from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.longterm.bins import WindBin, warn_of_few_seeds
+from wtx_plugin.longterm.conditions import BinChoices
 from wtx_plugin.longterm.loads import Tail
 from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.longterm.segments import Segments
@@ -26,27 +29,28 @@ _BYTES_A_FIT, _BYTES_A_SEGMENT, _BYTES_A_LINE = 1 << 20, 2500, 50
 
 @dataclass(frozen=True)
 class Estimate:
-    """A tail's fit. `bins` are the positions of `fit.samples` among all the bins."""
+    """A tail's fit. `bins` are the positions of `fit.samples` among all the tail's bins."""
 
     fit: LongTerm
     bins: list[int]
 
 
 class LongTermData:
-    """`members` holds, for each of `bins`, the segments that are used. All loads here are severities."""
+    """Here the `members` of a bin are segments, and only those that are used. All loads are severities."""
 
-    def __init__(self, plan: LongTermPlan, segments: Segments, bins: list[WindBin], notes: Notes) -> None:
-        self.plan, self.segments, self.bins = plan, segments, bins
+    def __init__(self, plan: LongTermPlan, segments: Segments, choices: list[BinChoices], notes: Notes) -> None:
+        self.plan, self.segments = plan, segments
         usable = segments.durations >= iec.SHORTEST_RUN_USED
         self._all_too_short = "" if usable.any() else self._too_short(usable)
 
-        bin_of_run = np.full(segments.run_of[-1] + 1, -1)
-        for number, each in enumerate(bins):
-            bin_of_run[each.members] = number
-        bin_of_segment = bin_of_run[segments.run_of]
-        if usable.any():
-            bin_of_segment[~usable] = -1
-        self.members: list[Indices] = [np.flatnonzero(bin_of_segment == number) for number in range(len(bins))]
+        def of_segments(each: WindBin) -> WindBin:
+            members = segments.of_runs(each.members)
+            return replace(each, members=members[usable[members]] if usable.any() else members)
+
+        self._choices = [{label: list(map(of_segments, bins)) for label, bins in each.items()} for each in choices]
+        self._every_bin = [each for by_label in self._choices for bins in by_label.values() for each in bins]
+        self.bins_of = cache(self._governing_variant)
+        """The label of the variant that governs a tail, and its bins."""
         if usable.any():
             self._report_lengths(usable, notes)
 
@@ -70,14 +74,62 @@ class LongTermData:
             notes.warn(f"{np.count_nonzero(~usable)} run(s) are not used: {self._too_short(usable)}")
         if (shortest := durations[usable].min()) < iec.PERIOD / 2 * 0.99:
             notes.warn(f"runs of {shortest:g} s are scaled to ten minutes, but they miss the slower gusts")
-        warn_of_few_seeds(self.bins, [float(durations[members].sum()) / iec.PERIOD for members in self.members], notes)
+        # The parts of a mixture are seeds of one distribution. Of several variants, the one with the fewest counts.
+        wholes = []
+        for by_label in self._choices:
+            joined: dict[tuple[str, str], WindBin] = {}
+            for label, bins in by_label.items():
+                for each in bins:
+                    whole = joined.get(key := (label, str(each.wind_std)))
+                    members = each.members if whole is None else np.concatenate([whole.members, each.members])
+                    weight = each.weight + (whole.weight if whole else 0)
+                    joined[key] = replace(each, members=members, weight=weight, condition=label)
+            fewest = min(joined.values(), key=lambda each: len(each.members)).condition
+            wholes += [each for each in joined.values() if each.condition == fewest]
+        warn_of_few_seeds(wholes, [float(durations[each.members].sum()) / iec.PERIOD for each in wholes], notes)
+
+    def _governing_variant(self, tail: Tail) -> tuple[str, list[WindBin]]:
+        """Of several variants, the one with the highest load at the longest return period."""
+        maxima = self.segments.maxima(tail)
+        if maxima is None or all(len(by_label) == 1 for by_label in self._choices):
+            return "", [each for by_label in self._choices for each in next(iter(by_label.values()))]
+
+        def height(bins: list[WindBin]) -> float:
+            members = np.concatenate([each.members for each in bins])
+            return float(maxima[members].mean()) if len(members) > 1 else -math.inf
+
+        # Where a variant has no runs to fit, the most severe of the others stands in for it.
+        severest = [max(by_label.values(), key=height) for by_label in self._choices]
+        contested = [by_label for by_label in self._choices if len(by_label) > 1]
+        labels = Counter(label for by_label in contested for label in by_label)
+        readings = {
+            label: [
+                each
+                for by_label, fallback in zip(self._choices, severest, strict=True)
+                for each in (by_label[label] if label in by_label and height(by_label[label]) > -math.inf else fallback)
+            ]
+            for label, count in labels.items()
+            if count > len(contested) / 2
+        }
+        if len(readings) < len(labels):
+            readings["the most severe runs at each wind speed"] = [each for bins in severest for each in bins]
+        probability = iec.exceedance(years(self.plan.options.return_periods[-1]))
+
+        def level(label: str) -> float:
+            try:
+                return self._fit(tail, self.plan.estimator, readings[label]).fit.level(probability)
+            except FitError:
+                return -math.inf
+
+        governing = max(readings, key=level)
+        return governing, readings[governing]
 
     def largest(self, tail: Tail, count: int) -> list[tuple[int, float]]:
         """The most severe segments and their maxima, of those that are used, or of all if none is."""
         maxima = self.segments.maxima(tail)
         if maxima is None:
             return []
-        used = np.concatenate([np.empty(0, np.intp), *self.members])
+        used = np.concatenate([np.empty(0, np.intp), *(each.members for each in self._every_bin)])
         used = used if len(used) else np.arange(len(maxima))
         if len(used) > count:
             used = used[maxima[used] >= np.partition(maxima[used], -count)[-count]]
@@ -90,7 +142,10 @@ class LongTermData:
         return top[0][1] if top else math.nan
 
     def samples(self, tail: Tail, estimator: Estimator) -> list[Sample]:
-        """One sample for each bin."""
+        """One sample for each of the tail's bins."""
+        return self._samples(tail, estimator, self.bins_of(tail)[1])
+
+    def _samples(self, tail: Tail, estimator: Estimator, bins: list[WindBin]) -> list[Sample]:
         maxima = self.segments.maxima(tail)
         if maxima is None:
             raise FitError("the case has no table of minima")
@@ -102,19 +157,22 @@ class LongTermData:
             Sample(
                 each.wind_speed,
                 each.weight,
-                maxima[members],
-                self.segments.durations[members],
-                [extracts[i] for i in members] if extracts else (),
+                maxima[each.members],
+                self.segments.durations[each.members],
+                [extracts[i] for i in each.members] if extracts else (),
                 each.wind_exceeded,
             )
-            for each, members in zip(self.bins, self.members, strict=True)
+            for each in bins
         ]
 
     def estimate(self, tail: Tail, estimator: Estimator) -> Estimate:
         """Fit one tail, or raise a `FitError` that says why the data cannot support it."""
+        return self._fit(tail, estimator, self.bins_of(tail)[1])
+
+    def _fit(self, tail: Tail, estimator: Estimator, bins: list[WindBin]) -> Estimate:
         if self._all_too_short:
             raise FitError(self._all_too_short)
-        samples = self.samples(tail, estimator)
+        samples = self._samples(tail, estimator, bins)
         filled = [i for i, sample in enumerate(samples) if len(sample)]
         if not filled:
             raise FitError("no run lies between cut-in and cut-out")
@@ -124,7 +182,7 @@ class LongTermData:
         if all(samples[i].constant for i in filled):
             raise FitError("it is constant: its extreme is the same in every run of a bin")
         fit = estimator.fit([samples[i] for i in filled])
-        if fit.skipped and sum(fit.weights) < 0.5 * sum(each.weight for each in self.bins):
+        if fit.skipped and sum(fit.weights) < 0.5 * sum(each.weight for each in bins):
             reason = main_reason([samples[i] for i in filled], fit.skipped)
             raise FitError(f"most of the time falls in bins that have no fit: {reason}")
         return Estimate(fit, [number for i, number in enumerate(filled) if i not in fit.skipped])

@@ -233,11 +233,12 @@ class LongTermLoad:
     def bin_rows(self, probability: float) -> list[dict[str, Any]]:
         tail, rows = self.tail, []
         for position, (sample, share) in enumerate(zip(tail.fit.samples, tail.shares(probability), strict=True)):
-            wind_std = tail.data.bins[tail.estimate.bins[position]].wind_std
+            own = tail.bins[tail.estimate.bins[position]]
             rows.append(
                 {
                     "wind_speed": sample.wind_speed,
-                    **({} if math.isnan(wind_std) else {"wind_std": wind_std}),
+                    **({} if math.isnan(own.wind_std) else {"wind_std": own.wind_std}),
+                    **({"condition": own.condition} if any(each.condition for each in tail.bins) else {}),
                     "weight": sample.weight,
                     "runs": len(sample),
                     "mean_extreme": self._sign * float(sample.maxima.mean()),

@@ -38,6 +38,10 @@ class Segments:
         self.durations, self._maxima, self._times = np.concatenate(durations), np.hstack(maxima), np.hstack(times)
         self.run_of = np.repeat(np.arange(len(durations), dtype=np.int32), list(map(len, durations)))
 
+    def of_runs(self, positions: Indices) -> Indices:
+        """The segments of these runs, or of these lines of a table, in their order in the load case."""
+        return np.sort(positions) if self._load_case.table else np.flatnonzero(np.isin(self.run_of, positions))
+
     def maxima(self, tail: Tail) -> Array | None:
         """The greatest severity in each segment; None for minima that a table lacks."""
         if table := self._load_case.table:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 
 from wtx_plugin.base.errors import ConfigError, FitError, first_few
 from wtx_plugin.base.notes import Notes
@@ -14,8 +15,10 @@ from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.site.turbulence import TurbulenceModel
 from wtx_plugin.longterm.bins import WindBin, split_by_turbulence, wind_bins
 from wtx_plugin.longterm.checks import Finding
+from wtx_plugin.longterm.conditions import BinChoices, as_mixtures, by_variant
 from wtx_plugin.longterm.data import LongTermData
 from wtx_plugin.longterm.loads import Load, Tail, as_load
+from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.longterm.segments import Segments
@@ -48,6 +51,8 @@ class LongTermService:
             raise ConfigError(f"there is no DLC {dlc}; the config has {first_few(list(self._load_cases), 30)}")
         if dlc not in self._bins:
             said = Notes(notes.source)
+            for fault in self._config.site.table_faults() if self._config.site and not self._bins else ():
+                said.warn(fault)
             self._bins[dlc] = wind_bins(self._load_cases[dlc], self._config.climate(), said)
             self._pass_on(dlc, said, notes)
         return self._bins[dlc]
@@ -64,16 +69,37 @@ class LongTermService:
             self._results[key] = LongTermLoad(load.name, unit, side, self._fits[dlc, tail], self._about_bins[dlc])
         return self._results[key]
 
+    def bin_choices(self, dlc: str, notes: Notes) -> list[BinChoices]:
+        """The wind bins, divided by the variants, turbulence levels and mixed conditions of their runs."""
+        options, load_case, said = self.plans[dlc].options, self._load_cases[dlc], Notes(notes.source)
+        bins = self.wind_bins(dlc, notes)
+        conditions = [name for name in load_case.conditions if not (options.turbulence and name == "turbulence")]
+        mixed = [name for name in conditions if load_case.conditions[name].mixed]
+        choices = by_variant(bins, load_case, [name for name in conditions if name not in mixed], said)
+        if model := self._turbulence_model(options):
+            split = partial(split_by_turbulence, load_case=load_case, model=model, classes=options.turbulence_classes)
+            split(bins, notes=said)  # tells once, for all variants, of turbulence beyond the runs
+            choices = [{label: split(own, notes=Notes("")) for label, own in each.items()} for each in choices]
+        choices = as_mixtures(choices, load_case, mixed, said)
+        self._pass_on(dlc, said, notes)
+        return choices
+
+    def _turbulence_model(self, options: ExtrapolationOptions) -> TurbulenceModel | None:
+        if options.turbulence is None:
+            return None
+        return (
+            self.fitted_turbulence
+            if options.turbulence == "fitted"
+            else self._config.turbulence_model(options.turbulence)
+        )
+
     def _data_of(self, dlc: str, notes: Notes) -> LongTermData:
         if dlc not in self._data:
-            plan, load_case, said = self.plans[dlc], self._load_cases[dlc], Notes(notes.source)
-            bins = self.wind_bins(dlc, notes)
-            if name := plan.options.turbulence:
-                model = self.fitted_turbulence if name == "fitted" else self._config.turbulence_model(name)
-                if model is None:
-                    raise ConfigError('turbulence = "fitted" needs a model, and the turbulence step could fit none')
-                bins = split_by_turbulence(bins, load_case, model, plan.options.turbulence_classes, said)
-            self._data[dlc] = LongTermData(plan, Segments(plan, load_case, self._record), bins, said)
+            plan, said = self.plans[dlc], Notes(notes.source)
+            if plan.options.turbulence == "fitted" and self.fitted_turbulence is None:
+                raise ConfigError('turbulence = "fitted" needs a model, and the turbulence step could fit none')
+            choices = self.bin_choices(dlc, notes)
+            self._data[dlc] = LongTermData(plan, Segments(plan, self._load_cases[dlc], self._record), choices, said)
             self._pass_on(dlc, said, notes)
         return self._data[dlc]
 

@@ -14,6 +14,7 @@ from wtx_plugin.core.extrapolation.composed import Composed
 from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
 from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm
 from wtx_plugin.core.extrapolation.shortcuts import WorstBin
+from wtx_plugin.longterm.bins import WindBin
 from wtx_plugin.longterm.data import Estimate, LongTermData
 from wtx_plugin.longterm.loads import Tail, greatest_severity
 
@@ -87,6 +88,16 @@ class TailFit:
     def resampleable(self) -> LongTerm:
         """The same fit, with the data that it was made from."""
         return self.data.resampleable(self.tail).fit
+
+    @property
+    def bins(self) -> list[WindBin]:
+        """All its bins, also those that have no fit."""
+        return self.data.bins_of(self.tail)[1]
+
+    @property
+    def variant(self) -> str:
+        """Which turbine, design or the like governs it, if the runs differ so."""
+        return self.data.bins_of(self.tail)[0]
 
     @cached_property
     def observed(self) -> float:

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wtx_plugin.base.errors import ConfigError, PluginError, ReadError, prefixed
-from wtx_plugin.campaign.catalog import Catalog, Header
+from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.per_run import state
+from wtx_plugin.campaign.per_run.summary import summarise
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.campaign.summary import summarise
 from wtx_plugin.config.model import Case
 from wtx_plugin.config.options import normal_dlc
 from wtx_plugin.interface.requirements import require_dlc, require_site
@@ -27,8 +28,9 @@ from wtx_plugin.longterm.loads import Load, as_load
 from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.pipeline import records
+from wtx_plugin.pipeline.inputs.headers import Headers
+from wtx_plugin.pipeline.inputs.opening import open_input, with_module_files
 from wtx_plugin.pipeline.loading import PluginSpec
-from wtx_plugin.pipeline.opening import open_input, open_source
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
 
@@ -45,11 +47,12 @@ class Recipe:
     raw: Mapping[str, Any]
     specs: Sequence[PluginSpec]
     objects: Sequence[object]
-    headers: Mapping[str, Header]
+    headers: Headers
+    with_steps: bool
 
     def build(self) -> Plan:
         registry = Registry(self.specs, self.objects)
-        return Plan(read_settings(self.raw, registry), registry, self.headers)
+        return Plan(read_settings(self.raw, registry), registry, self.headers, self.with_steps)
 
 
 @dataclass(frozen=True)
@@ -59,14 +62,16 @@ class Needs:
     steps: list[Step[Any]]
     channels: list[str]
     sources: tuple[str, ...]
+    required_keys: frozenset[str]
+    """Those of the sources that a run cannot do without."""
 
 
 class Plan:
-    """The catalog and the steps of one pipeline."""
+    """The catalog and the steps of one pipeline. Without `with_steps`, runs are only summarised."""
 
-    def __init__(self, settings: Settings, registry: Registry, headers: Mapping[str, Header]) -> None:
-        self.config, self.registry = settings.config, registry
-        self.catalog = Catalog(headers)
+    def __init__(self, settings: Settings, registry: Registry, headers: Headers, with_steps: bool = True) -> None:
+        self.config, self.registry, self._with_steps = settings.config, registry, with_steps
+        self.catalog = Catalog(headers.by_dlc, headers.of_modules)
         for plugin, channel in registry.offers("wtx_register_channels", config=self.config, catalog=self.catalog):
             try:
                 self.catalog.add(channel)
@@ -74,7 +79,7 @@ class Plan:
                 raise (error if plugin == BUILT_IN else PluginError(f"plugin {plugin}: {error}")) from None
         self.catalog.prefer(self.config.channels)
         with prefixed(ConfigError, "channels"):
-            self.channels = self.catalog.select(self.config.channels) if headers else []
+            self.channels = self.catalog.select(self.config.channels) if headers.by_dlc else []
         self.steps: dict[str, Step[Any]] = {}
         self.long_term: dict[str, LongTermPlan] = {}
         """By DLC."""
@@ -87,7 +92,7 @@ class Plan:
             with self.in_step(name, f"while step {name!r} was set up"):
                 self.steps[name] = registry.steps[name](options, setup)
                 self._declare_loads(name, setup)
-        self.needs = {dlc: self._needs(dlc) for dlc in headers}
+        self.needs = {dlc: self._needs(dlc) for dlc in headers.by_dlc}
 
     def _declare_loads(self, step: str, setup: Setup) -> None:
         dlc = normal_dlc(self.steps[step].long_term_dlc())
@@ -114,7 +119,7 @@ class Plan:
             yield
 
     def _needs(self, dlc: str) -> Needs:
-        steps, required, optional = [], list[str](), list(names.WIND)
+        steps, required, optional = [], list[str](), list(state.CHANNELS)
         for name, step in self.steps.items():
             with self.in_step(name, f"while step {name!r} named its channels"):
                 if step.reads(dlc):
@@ -127,13 +132,15 @@ class Plan:
         for case in self.config.case:
             if case.dlc == dlc and case.wind_channel and not case.maxima:
                 optional.append(self.catalog.require(case.wind_channel))
-        return Needs(steps, list(dict.fromkeys(required)), tuple(self.catalog.sources([*required, *optional])))
+        sources, keys = self.catalog.sources([*required, *optional]), map(names.key, self.catalog.sources(required))
+        return Needs(steps, list(dict.fromkeys(required)), tuple(sources), frozenset(keys))
 
     def fingerprint(self, case: Case) -> list[object]:
         """All settings that the records of a case's runs depend on: not the site, nor which files match."""
         needs = self.needs[case.dlc]
         parts: list[object] = [
-            case.model_dump(exclude={"files", "load_factor", "rule"}),
+            self._with_steps,
+            case.model_dump(exclude={"files", "exclude", "runs", "fields", "weights", "load_factor", "rule"}),
             self.config.derived,
             [(name, self.catalog.unit(name)) for name in (*needs.channels, *needs.sources)],
         ]
@@ -153,7 +160,7 @@ class Plan:
             if item.path is None:
                 return self._reduce(item, open_input(item, self.registry))
             before = os.stat(item.path)
-            with open_source(item.path, self.registry) as source:
+            with self._open(item) as source:
                 data = self._reduce(item, source)
             after = os.stat(item.path)
         except ReadError as error:
@@ -164,6 +171,14 @@ class Plan:
             return "it changed while it was read: it is still being written"
         return data
 
+    def _open(self, item: Input) -> Source:
+        """Module files are opened only if the run lacks a channel that is needed."""
+        source = open_input(item, self.registry)
+        needed = self.needs[self.config.case[item.case].dlc].required_keys
+        if item.parts and not needed <= set(map(names.key, source.names)):
+            return with_module_files(source, item, self.registry)
+        return source
+
     def _reduce(self, item: Input, source: Source) -> bytes:
         case = self.config.case[item.case]
         needs = self.needs[case.dlc]
@@ -172,7 +187,9 @@ class Plan:
             full_duration = run.duration
             self.registry.call("wtx_prepare_run", run=run, case=case)
             wind = self.catalog.require(case.wind_channel) if case.wind_channel else None
-            found = vars(summarise(run, needs.channels, wind, full_duration)).copy()
+            found = summarise(run, needs.channels, wind, full_duration).record()
+        if not self._with_steps:
+            return records.encode(found)
         for step in needs.steps:
             if type(step).reduce is not Step.reduce:
                 with self.registry.blame(self.owner(step.name), f"in step {step.name!r} on {item.name}"):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -13,30 +14,45 @@ from typing import Any
 
 import numpy as np
 
-from wtx_plugin.base.errors import BadFilesError, PluginError, first_few
+from wtx_plugin.base.errors import ConfigError, PluginError, first_few
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.base.stamps import package_stamp
-from wtx_plugin.campaign import assemble
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
-from wtx_plugin.campaign.model import LoadCase, MaximaTable, Record, RunInfo
-from wtx_plugin.campaign.summary import RunSummary, report_findings
+from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
+from wtx_plugin.campaign.per_run.summary import RunSummary
+from wtx_plugin.campaign.run_table import Listing, expand_tables
+from wtx_plugin.config.model import Allowable
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import Results, StepResult
 from wtx_plugin.longterm.service import LongTermService, StepLoads
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
+from wtx_plugin.pipeline.assembly import Assembled, Assembly
 from wtx_plugin.pipeline.cache import Cache, digest
 from wtx_plugin.pipeline.execute import Execution
 from wtx_plugin.pipeline.folder import check_folder, write_folder
-from wtx_plugin.pipeline.headers import sample_headers
+from wtx_plugin.pipeline.inputs.headers import sample_headers
+from wtx_plugin.pipeline.inputs.other_files import set_aside_other_files
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plan import LONG_TERM, STEP_PREFIX, Plan, Recipe
 from wtx_plugin.pipeline.plugins import NAME, Registry
-from wtx_plugin.pipeline.settings import listed_plugins, read_settings
+from wtx_plugin.pipeline.settings import Settings, listed_plugins, read_settings
 
 Progress = Callable[[int, int], None]
 """Called with the runs that are done and their total."""
+
+
+@dataclass(frozen=True)
+class _Read:
+    """What is known once the files are read."""
+
+    settings: Settings
+    plan: Plan
+    inventory: Inventory
+    campaign: Assembled
+    limits: dict[str, Allowable]
+    cached: int
 
 
 @dataclass
@@ -55,12 +71,37 @@ class Job:
 
     def run(self) -> Results:
         """Do it all."""
-        registry = Registry(find_plugins(listed_plugins(self.raw), self.base), self.plugins)
-        settings = read_settings(self.raw, registry)
-        config, notes = settings.config, Notes("files")
         if self.out is not None:
             check_folder(self.out)
-        inventory = take_inventory(config.case, self.base, self.memory, notes)
+        notes = Notes("files")
+        with closing(records.RecordStore()) as store:
+            read = self._read_campaign(store, notes, with_steps=True)
+            steps = self._compute(read.plan, read.campaign.load_cases, store, read.campaign.further_inputs, notes)
+        results = self._results(read, steps, notes)
+        results = replace(results, exceeded=breaches(read.limits, results))
+        if self.out is not None:
+            write_folder(results, self.out, read.plan.registry)
+        return results
+
+    def check(self) -> tuple[Results, Mapping[str, LoadCase], Mapping[str, str]]:
+        """Read and check the campaign without running a step. Gives results, the load cases and the bad files."""
+        notes = Notes("files")
+        with closing(records.RecordStore()) as store:
+            read = self._read_campaign(store, notes, with_steps=False)
+        service = LongTermService(read.plan.long_term, read.campaign.load_cases, lambda _: {}, read.plan.config)
+        for dlc in read.plan.long_term:
+            service.bin_choices(dlc, Notes("extrapolation", notes.items))
+        return self._results(read, {}, notes), read.campaign.load_cases, read.inventory.bad
+
+    def _read_campaign(self, store: records.RecordStore, notes: Notes, *, with_steps: bool) -> _Read:
+        registry = Registry(find_plugins(listed_plugins(self.raw), self.base), self.plugins)
+        listing = expand_tables(self.raw, self.base, notes)
+        self._guard_tables(listing)
+        settings = read_settings(listing.raw, registry)
+        config = settings.config
+        memory = {listing.blocks.index(block): runs for block, runs in self.memory.items()}
+        inventory = take_inventory(config.case, self.base, memory, listing.runs, notes)
+        set_aside_other_files(inventory, self.base, registry, notes)
         tables = {i: TableCase(case, self.base) for i, case in enumerate(config.case) if case.maxima}
 
         # The code of a plugin that is passed as an object cannot be told from another's.
@@ -72,34 +113,48 @@ class Job:
         )
         with closing(Cache(folder, [digest(code, "headers")] * len(config.case))) as cache:
             headers = sample_headers(config, inventory, tables, registry, cache)
-        plan = Plan(settings, registry, headers)
+        with _naming_sheets(tables):
+            plan = Plan(settings, registry, headers, with_steps)
         limits = allowable_loads(config, plan.catalog)
         _note_channels(plan, notes)
-        recipe = Recipe(os.urandom(16).hex(), self.raw, registry.specs, self.plugins, headers)
 
-        with closing(records.RecordStore()) as store:
-            with closing(Cache(folder, [digest(code, plan.fingerprint(case)) for case in config.case])) as cache:
-                work = Execution(plan, recipe, cache, self.jobs, self.client, notes, _import_pandas)
-                summaries = self._read(work, inventory, store)
-            cache.prune()
-            further = [file for table in tables.values() for file in table.files.values()]
-            load_cases = self._assemble(plan, inventory, summaries, tables, further, notes)
-            steps = self._compute(plan, load_cases, store, further, notes)
+        recipe = Recipe(os.urandom(16).hex(), listing.raw, registry.specs, self.plugins, headers, with_steps)
+        with closing(Cache(folder, [digest(code, plan.fingerprint(case)) for case in config.case])) as cache:
+            work = Execution(plan, recipe, cache, self.jobs, self.client, notes, _import_pandas)
+            summaries = self._read(work, inventory, store)
+        cache.prune()
+        campaign = Assembly(plan, inventory, self.base, notes, go_on=not with_steps).run(
+            summaries, tables, listing.blocks
+        )
+        campaign.further_inputs.extend(listing.tables)
+        return _Read(settings, plan, inventory, campaign, limits, work.cached)
 
-        results = Results(
+    def _guard_tables(self, listing: Listing) -> None:
+        for file, has_more in listing.tables.items():
+            if has_more and self.out and (self.base / file).resolve() == (self.out / "runs.csv").resolve():
+                raise ConfigError(
+                    f"{file} would be replaced by the new results, and the columns that were added to it would be "
+                    "lost. Move it out of the results folder."
+                )
+
+    def _results(self, read: _Read, steps: Mapping[str, StepResult], notes: Notes) -> Results:
+        # A plugin's step keeps its name and its file, should it be called `runs` or `coverage`.
+        tables = {
+            f"campaign_{name}" if name in steps else name: table
+            for name, table in read.campaign.tables.items()
+            if len(table)
+        }
+        return Results(
             steps,
             notes.items,
-            settings.resolved(),
-            self._inputs(inventory, load_cases, further),
-            inventory.left_out | inventory.bad,
-            registry.names,
-            cached=work.cached,
+            read.settings.resolved(),
+            self._inputs(read.inventory, read.campaign.load_cases, read.campaign.further_inputs),
+            read.inventory.left_out | read.inventory.bad,
+            read.plan.registry.names,
+            cached=read.cached,
             jobs=self.jobs,
+            overview=tables,
         )
-        results = replace(results, exceeded=breaches(limits, results))
-        if self.out is not None:
-            write_folder(results, self.out, registry)
-        return results
 
     def _read(self, work: Execution, inventory: Inventory, store: records.RecordStore) -> dict[int, RunSummary]:
         summaries = {}
@@ -112,40 +167,10 @@ class Job:
                     found = records.decode(outcome)
                     for key in [key for key in found if key.startswith(STEP_PREFIX)]:
                         store.put(key.removeprefix(STEP_PREFIX), number, found.pop(key).tobytes())
-                    summaries[number] = RunSummary(**found | {"extremes": found["extremes"].copy()})
+                    summaries[number] = RunSummary.from_record(found)
                 if self.progress:
                     self.progress(done, len(inventory.inputs))
         return summaries
-
-    def _assemble(
-        self,
-        plan: Plan,
-        inventory: Inventory,
-        summaries: dict[int, RunSummary],
-        tables: dict[int, TableCase],
-        further: list[str],
-        notes: Notes,
-    ) -> dict[str, LoadCase]:
-        config = plan.config
-        runs, matrices = assemble.describe_runs(config, self.base, inventory.inputs, summaries, inventory.bad, notes)
-        further += [path.as_posix().removeprefix(f"{self.base.as_posix()}/") for path in matrices]
-        loaded: dict[str, list[MaximaTable]] = {}
-        while tables:  # each is dropped once loaded, since a table can be large
-            table = tables.pop(min(tables))
-            channels = plan.needs[table.case.dlc].channels
-            loaded.setdefault(table.case.dlc, []).append(table.load(channels, plan.catalog, inventory.bad, notes))
-        inventory.bad = dict(sorted(inventory.bad.items()))
-        if inventory.bad and config.bad_files == "stop":
-            raise BadFilesError(inventory.bad)
-        if inventory.bad:
-            listed = [f"{file} ({reason})" for file, reason in inventory.bad.items()]
-            notes.warn(f"{len(listed)} bad input(s) left out: {first_few(listed, 3)}")
-        load_cases = assemble.load_cases(config, runs, loaded, inventory.bad)
-        for dlc, load_case in load_cases.items():
-            if own := load_case.runs:
-                seen = [summaries[run.number] for run in own]
-                report_findings([run.file for run in own], seen, plan.needs[dlc].channels, notes)
-        return load_cases
 
     def _compute(
         self,
@@ -188,6 +213,18 @@ class Job:
 
 def _record(store: records.RecordStore, step: str, run: RunInfo) -> Record:
     return store.get(step, run.number)
+
+
+@contextmanager
+def _naming_sheets(tables: Mapping[int, TableCase]) -> Iterator[None]:
+    """A channel that is not found may be on another sheet of a workbook."""
+    try:
+        yield
+    except ConfigError as error:
+        sheets = [table.place for table in tables.values() if table.place != table.files["max"]]
+        if sheets and re.search("no channel|no usable channel", str(error)):
+            raise ConfigError(f"{error} The columns are those of {first_few(sheets)}.") from None
+        raise
 
 
 def _import_pandas() -> None:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wtx_plugin.base.text import guard, printable
 from wtx_plugin.interface.results import Results
-from wtx_plugin.writers.text import guard, printable
 
 if TYPE_CHECKING:
     import pandas as pd

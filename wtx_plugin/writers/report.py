@@ -13,9 +13,9 @@ from typing import Any
 
 from wtx_plugin._version import __version__
 from wtx_plugin.base.frames import frame
+from wtx_plugin.base.text import file_stem, number, printable
 from wtx_plugin.interface.results import Results, View
 from wtx_plugin.writers.drawing import render_all
-from wtx_plugin.writers.text import file_stem, number, printable
 
 MAX_ROWS = 600
 MAX_CELLS = 12_000

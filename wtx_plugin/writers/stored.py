@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 from wtx_plugin._version import __version__
 from wtx_plugin.base.errors import OutputError
 from wtx_plugin.base.notes import Note
+from wtx_plugin.base.text import unguard
 from wtx_plugin.interface.results import Results, StepResult
-from wtx_plugin.writers.text import unguard
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +38,7 @@ def write_manifest(results: Results, folder: Path, outputs: Sequence[str]) -> No
         "allowable_exceeded": list(results.exceeded),
         "left_out": [{"file": file, "reason": reason} for file, reason in results.left_out.items()],
         "steps": {step: list(result.tables) for step, result in results.items()},
+        "overview": list(results.overview),
         "text_columns": {
             name: [str(column) for column, kind in table.dtypes.items() if kind.kind not in "fiub"]
             for name, table in results.tables.items()
@@ -111,6 +112,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             {item["file"]: item["reason"] for item in content["left_out"]},
             content["plugins"],
             content["allowable_exceeded"],
+            overview={name: table(name) for name in content.get("overview", [])},
         )
     except OSError as error:
         raise OutputError(f"{error.filename} cannot be read: {error.strerror}") from None

@@ -18,9 +18,9 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.frames import frame
+from wtx_plugin.base.text import printable
 from wtx_plugin.interface.results import Results
 from wtx_plugin.writers.csv_files import cells
-from wtx_plugin.writers.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd

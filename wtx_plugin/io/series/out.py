@@ -20,7 +20,10 @@ from wtx_plugin.io.series.time_column import in_order
 
 MAX_HEADER_LINES = 1000
 MAX_LINE = 8 << 20
-_TIME_UNIT = re.compile(r'\s*"?\s*[(\[]\s*s(ec)?\s*[)\]]', re.IGNORECASE)
+NO_HEADER = "not an OpenFAST text output: no row starts with Time above a row that starts with (s)"
+_TIME_UNIT = re.compile(
+    r'\s*"?\s*(?:[(\[]\s*s(?:ec)?\s*[)\]]|s(?:ec)?(?=["\s;,]|$))', re.IGNORECASE
+)  # SubDyn's is bare
 _TIME_NAME = re.compile(r'\s*"?\s*time\b', re.IGNORECASE)
 _SPACED_UNIT = re.compile(r"\([^()]{0,40}\)|\S+")
 
@@ -47,8 +50,10 @@ def _read_header(file: TextIO) -> _Header:
     above = ""
     for number in range(1, MAX_HEADER_LINES + 1):
         line = file.readline(MAX_LINE)
-        if not line or len(line) == MAX_LINE:
-            break
+        if len(line) == MAX_LINE:
+            raise ReadError(f"line {number} is longer than the limit of {MAX_LINE:,} characters")
+        if not line:
+            raise ReadError(NO_HEADER)
         if _TIME_UNIT.match(line) and _TIME_NAME.match(above):
             separator = next((mark for mark in "\t;," if mark in above), None)
             names = _cells(above, separator) if separator else above.split()
@@ -58,7 +63,7 @@ def _read_header(file: TextIO) -> _Header:
             return _Header(tuple(names[1:]), tuple(map(units.tidy, found[1:])), separator, number)
         if line.strip(" \t\n;,"):
             above = line
-    raise ReadError("not an OpenFAST text output: no row starts with Time above a row that starts with (s)")
+    raise ReadError(f"{NO_HEADER}, within the limit of {MAX_HEADER_LINES:,} lines for a header")
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -98,7 +103,7 @@ def _chunks(file: TextIO) -> Iterator[tuple[list[str], bool]]:
     while text := file.read(CHUNK_BYTES):
         *lines, rest = (rest + text).split("\n")
         if len(rest) > MAX_LINE:
-            raise ReadError(f"it has a line of more than {MAX_LINE:,} characters")
+            raise ReadError(f"it has a line of more than {MAX_LINE:,} characters, which is the limit")
         if lines:
             yield lines, True
     if rest := rest.rstrip("\x1a \t"):

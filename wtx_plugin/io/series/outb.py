@@ -70,6 +70,11 @@ def _read_header(file: BinaryIO, size: int) -> _Header:
     factor_bytes = 0 if file_id == 3 else 8 * channels
     data_bytes = rows * (channels * (8 if file_id == 3 else 2) + (4 if file_id == 1 else 0))
     expected = file.tell() + factor_bytes + 4 + label_bytes + data_bytes
+    if expected <= size and rows > 0 and (channels > MAX_CHANNELS or width > _MAX_LABEL):
+        raise ReadError(
+            f"it has {channels:,} channels with labels of {width} characters, and the limits are "
+            f"{MAX_CHANNELS:,} channels and {_MAX_LABEL} characters"
+        )
     if not (0 < channels <= MAX_CHANNELS and rows > 0 and 0 < width <= _MAX_LABEL) or factor_bytes > size:
         raise ReadError(
             f"the header is damaged: {channels:,} channels, {rows:,} rows and labels of {width} characters "
@@ -123,7 +128,8 @@ def _read(file: BinaryIO, header: _Header, indices: Sequence[int]) -> Samples:
     if header.surplus:
         ignored = f"{header.surplus:,} bytes after its {header.rows:,} rows are ignored"
         warnings += (f"{ignored}; was it written over a longer file?",)
-    return Samples(time, column, warnings)
+    steps = None if header.file_id == 3 else lambda index: 1 / abs(float(header.scales[index]))
+    return Samples(time, column, warnings, steps)
 
 
 def _array(file: BinaryIO, dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:

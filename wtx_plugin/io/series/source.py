@@ -20,6 +20,8 @@ class Samples:
         ``column(i)`` decodes channel ``i``, or raises `ReadError` if it is unusable.
     warnings : tuple of str
         What the reader found amiss.
+    resolution : callable, optional
+        For a format that packs its values, ``resolution(i)`` is the step between those that channel ``i`` can hold.
 
     Examples
     --------
@@ -33,6 +35,7 @@ class Samples:
     time: Array
     column: Callable[[int], Array]
     warnings: tuple[str, ...] = ()
+    resolution: Callable[[int], float] | None = None
 
 
 @dataclass(frozen=True)

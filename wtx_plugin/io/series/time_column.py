@@ -18,7 +18,7 @@ def in_order(samples: Samples) -> Samples:
         raise ReadError("it has no rows of data")
     if not (np.abs(time) < 1e12).all():
         row = int(np.argmin(np.abs(time) < 1e12))
-        raise ReadError(f"the time in data row {row + 1} is {time[row]:g}")
+        raise ReadError(f"the time in data row {row + 1} is {time[row]:g}, and the limit is 1e12 s")
     column = samples.column
     if (time[1:] <= time[:-1]).any():
         keep = _after_restarts(time)
@@ -43,6 +43,8 @@ def _after_restarts(time: Array) -> Mask:
     """A restart returns to a time that was written before, and carries on past where it had been."""
     jumps = np.flatnonzero(time[1:] <= time[:-1]) + 1
     few = len(jumps) <= min(_MAX_RESTARTS, max(1, len(time) // 10))
+    if len(time) // 10 >= len(jumps) > _MAX_RESTARTS:
+        raise ReadError(f"time goes back or repeats {len(jumps):,} times, and the limit is {_MAX_RESTARTS} restarts")
     for row in jumps:
         if not (few and time[row] in time[:row] and time[row:].max() >= time[row - 1]):
             raise ReadError(

@@ -1,7 +1,6 @@
 """Groups of like runs, and which of them gives a DLC its design value."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,6 @@ from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError
 from wtx_plugin.campaign.model import LoadCase
 from wtx_plugin.config.model import Case
-from wtx_plugin.core import iec
 from wtx_plugin.core.combined import companions
 from wtx_plugin.steps.contemporaneous.extrapolated import Extrapolated
 
@@ -55,8 +53,7 @@ class Choice:
 
 def rule_and_factor(case: Case) -> tuple[str, float]:
     """The case's own, or else the IEC's."""
-    rule, factor = iec.RULES.get(case.dlc, (None, None))
-    rule, factor = case.rule or rule, case.load_factor or factor
+    rule, factor = case.rule_and_factor()
     if rule is None or factor is None:
         raise ConfigError(
             f"DLC {case.dlc} is not among the IEC's ultimate load cases, so its [[case]] must state both rule "
@@ -66,16 +63,12 @@ def rule_and_factor(case: Case) -> tuple[str, float]:
 
 
 def find_groups(load_case: LoadCase, forced_rule: str | None) -> list[Group]:
-    """By wind bin and tags. Runs of unknown wind speed form a bin of their own."""
-    members = defaultdict(list)
-    for i, run in enumerate(load_case.runs):
-        rule, factor = rule_and_factor(run.case)
-        order = -1.0 if math.isnan(run.wind_bin) else run.wind_bin, tuple(sorted(run.tags.items()))
-        members[order, forced_rule or rule, factor].append(i)
+    """The load case's groups, each with its rule and load factor."""
     groups = []
-    for (_, rule, factor), positions in sorted(members.items()):
+    for positions in load_case.groups():
         first = load_case.runs[positions[0]]
-        groups.append(Group(first.group, first.wind_bin, rule, factor, np.array(positions)))
+        rule, factor = rule_and_factor(first.case)
+        groups.append(Group(first.group, first.wind_bin, forced_rule or rule, factor, np.array(positions)))
     return groups
 
 

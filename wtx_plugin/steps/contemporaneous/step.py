@@ -12,7 +12,9 @@ from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.campaign.derived import common_unit
 from wtx_plugin.campaign.model import LoadCase, Record
 from wtx_plugin.campaign.run import Run
+from wtx_plugin.config.model import Case
 from wtx_plugin.config.options import Dlc, Names, Options, Pairs, listed, lower
+from wtx_plugin.core import dlcs
 from wtx_plugin.core.combined import envelope
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import StepResult
@@ -37,7 +39,9 @@ class ContemporaneousOptions(Options):
     companions: Annotated[Literal["scale", "mean", "signed_mean", "simultaneous", "all_extremes"], lower] = Field(
         default="scale", description="How the other loads of a row are found."
     )
-    dlcs: Annotated[list[Dlc], listed] | None = Field(default=None, min_length=1, description="Default: all.")
+    dlcs: Annotated[list[Dlc], listed] | None = Field(
+        default=None, min_length=1, description="Default: all but those for fatigue."
+    )
     roses: Pairs | None = Field(default=None, description="Pairs of loads. Default: each section's x and y moments.")
     directions: int = Field(
         default=24, ge=4, le=360, multiple_of=4, description="The number of directions in each rose."
@@ -57,6 +61,9 @@ class Contemporaneous(Step[ContemporaneousOptions]):
         if unknown := [dlc for dlc in options.dlcs or [] if dlc not in setup.dlcs]:
             raise ConfigError(f"dlcs names {first_few(unknown)}, which no [[case]] has")
         cases = [case for case in setup.config.case if case.dlc in (options.dlcs or setup.dlcs)]
+        if not options.dlcs:
+            for_fatigue = {case.dlc for case in cases if _is_for_fatigue(case)}
+            cases = [case for case in cases if case.dlc not in for_fatigue] or cases
         self.dlcs = list(dict.fromkeys(case.dlc for case in cases if not case.maxima))
         self.without_series = list(dict.fromkeys(case.dlc for case in cases if case.maxima))
         if not self.dlcs:
@@ -160,6 +167,11 @@ class Contemporaneous(Step[ContemporaneousOptions]):
             known = extrapolated.of_rose(campaign, (rose.x, rose.y)) if extrapolated else None
             rose.choices[load_case.dlc] = groups.choose(found, reach, [True] * self.options.directions, known, remark)
         return made
+
+
+def _is_for_fatigue(case: Case) -> bool:
+    known = dlcs.rule_of(case.dlc)
+    return bool(known and known.is_fatigue and not (case.rule or case.load_factor))
 
 
 def _step(record: Callable[[int], Record], section: int, run: int, driver: int) -> Array:

@@ -139,6 +139,8 @@ class Contours(Step[ContoursOptions]):
             notes.warn("there is no [site], so there are contours at one wind speed but none for the long term")
         else:
             weights = campaign.bin_weights()
+        if set(self.options.methods) - {"directional"}:
+            load_case.warn_if_pooled("the azimuth and Nataf contours", notes)
         rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         figures: list[Figure] = []
         longest = max(run.duration for run in load_case.runs)

@@ -110,7 +110,10 @@ class _Output:
                 self._failures[f"no load at {period}: {error}"].append(str(load))
                 flags.append(f"no load at {period}")
         governing = [bins[i] for i in load.tail.governing(load.tail.rarest)]
-        shares = ", ".join(f"{row['wind_speed']:g} m/s ({row['share']:.0%})" for row in governing)
+        shares = ", ".join(
+            f"{row['wind_speed']:g} m/s {row.get('condition', '')}".strip() + f" ({row['share']:.0%})"
+            for row in governing
+        )
         self._add_rows(load, levels, shares, flags + load.flags(list(levels)[-1]))
         self._tables["bins"] += bins
         if options.load_cases:

@@ -75,7 +75,7 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
     """The load at the longest return period, from the first `runs` of each bin."""
     data = load.tail.data
     period = years(data.plan.options.return_periods[-1])
-    most = max(map(len, data.members), default=0)
+    most = max((len(each.members) for each in load.tail.bins), default=0)
     rows = []
     for peaks, runs in itertools.product(options.peaks(), options.runs or [most]):
         plain = replace(presets.TOFT, extremes=peaks)

@@ -81,6 +81,7 @@ def fitted_model(campaign: Campaign, dlc: str, turbulence: TurbulenceModel | Non
         raise FitError(
             f"fitting moments needs time series of {iec.SHORTEST_RUN:g} s or more at two wind speeds or more"
         )
+    load_case.warn_if_pooled("the fitted moments", campaign.notes)
     table = np.array([[*campaign.record(run)["moments"], run.wind_std] for run in runs])
     if not (np.isfinite(table).all() and (table[:, -1] > 0).all()):
         raise FitError("fitting moments needs a load and a wind channel that vary in every run")

@@ -40,7 +40,8 @@ def from_runs(campaign: Campaign, dlc: str) -> Observations:
 def from_table(campaign: Campaign, file: str, options: TurbulenceOptions) -> Observations:
     """Bad records are treated as bad files are."""
     with prefixed(ReadError, file):
-        table = read_table(campaign.base / file, options.decimal)
+        table = read_table(campaign.base / file, options.decimal, options.sheet)
+    with prefixed(ReadError, table.place(file)):
         wind, faults = _column(table, options.wind_column, WIND_COLUMNS, "wind_column")
         std, more = _column(table, options.std_column, _STD_COLUMNS, "std_column")
     campaign.further_inputs.append(file)

@@ -29,6 +29,7 @@ class TurbulenceOptions(Options):
     )
     wind_column: str | None = Field(default=None, description="Default: `U`, `wind_speed` or the like.")
     std_column: str | None = Field(default=None, description="Default: `sigma`, `std` or the like.")
+    sheet: str | None = Field(default=None, description="The sheet, if `data` is a workbook. Default: the first.")
     decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of a table that leaves it open.")
     preset: Annotated[Preset, lower] | None = Field(
         default=None, description="A published model; with `data`, it is shown beside the fit."

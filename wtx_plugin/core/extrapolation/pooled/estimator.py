@@ -41,7 +41,7 @@ _BEND_ERROR = 0.5
 _CREDIBLE = 0.002
 """The least number of times that a fit must expect its bin's largest load in the bin's runs."""
 _FEWEST_CROSSINGS = 4
-_MOST_BINS = 120
+MOST_BINS = 120
 
 
 @dataclass(frozen=True)
@@ -199,8 +199,8 @@ class Pooled(Estimator):
     def fit(self, samples: Sequence[Sample]) -> LongTerm:
         _, skipped = self.usable(samples)
         varying = {i: s for i, s in enumerate(samples) if i not in skipped and not s.constant}
-        if len(varying) > _MOST_BINS:
-            raise FitError(f"{len(varying)} bins are more than the {_MOST_BINS} it can pool; set a wider bin_width")
+        if len(varying) > MOST_BINS:
+            raise FitError(f"{len(varying)} bins are more than the {MOST_BINS} it can pool; set a wider bin_width")
         rates = [CrossingTable.of(sample).counts[:, 0].mean() for sample in varying.values() if sample.extracts]
         if rates and np.median(rates) < _FEWEST_CROSSINGS:
             fit = self.fit([replace(sample, extracts=()) for sample in samples])

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.campaign.files import Input
+from wtx_plugin.io.series import modules
 from wtx_plugin.io.series.source import Source
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plugins import Registry
@@ -31,3 +32,9 @@ def open_lone_file(path: Path) -> Source:
     if not path.is_file():
         raise ReadError("there is no such file")
     return open_source(path, Registry(find_plugins([], path.parent)))
+
+
+def with_module_files(run: Source, item: Input, registry: Registry) -> Source:
+    """An open run with the channels that its module files add."""
+    files = [path for path in item.parts if modules.is_module_file(path.name)]
+    return modules.with_modules(run, files, lambda path: open_source(path, registry)) if files else run

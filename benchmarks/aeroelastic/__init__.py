@@ -1,0 +1,1 @@
+"""A reduced aeroelastic turbine that is fast enough to simulate centuries. It needs gcc."""

@@ -1,0 +1,68 @@
+"""Build and run turbine.c."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wtx_plugin.base.arrays import Array
+
+UNITS = {
+    "Wind1VelX": "m/s",
+    "RootMyc1": "kN-m",
+    "RootMxc1": "kN-m",
+    "RootMres": "kN-m",
+    "OoPDefl1": "m",
+    "YawBrMyp": "kN-m",
+    "YawBrMzp": "kN-m",
+    "RotThrust": "kN",
+    "TwrBsMyt": "kN-m",
+    "TwrBsMxt": "kN-m",
+    "RotSpeed": "rpm",
+    "BldPitch1": "deg",
+    "Azimuth": "deg",
+    **{
+        f"{name}{blade}": unit
+        for blade in (2, 3)
+        for name, unit in (("RootMyc", "kN-m"), ("RootMxc", "kN-m"), ("OoPDefl", "m"))
+    },
+}
+TURBINES = ("onshore", "floating", "large")
+"""The first is turbine.c as it stands. Each of the others has a header with its macros."""
+SPEEDS = range(4, 25, 2)
+ROWS, TIME_STEP = 6001, 0.1
+HERE = Path(__file__).parent
+
+
+def build(folder: Path, turbine: str = "onshore") -> Path:
+    """Compile a turbine into a folder."""
+    program = folder / turbine
+    variant = [] if turbine == "onshore" else [f'-DVARIANT="{turbine}.h"']
+    command = ["gcc", "-O3", "-march=native", "-ffast-math", "-Wno-psabi", *variant, str(HERE / "turbine.c")]
+    subprocess.run([*command, "-o", str(program), "-lm"], check=True)
+    return program
+
+
+def rows_at_extremes(program: Path, wind: float, runs: int, seed: int) -> Array:
+    """An array [run, side, driving channel, channel]: all channels at the maximum and the minimum of each."""
+    raw = subprocess.check_output([program, "rows", str(wind), str(runs), str(seed)])
+    return np.frombuffer(raw, "f4").reshape(-1, 2, len(UNITS), len(UNITS))[:runs]
+
+
+def series(program: Path, wind: float, runs: int, seed: int) -> Array:
+    """An array [run, row, channel], with the channels in the order of `UNITS`."""
+    raw = subprocess.check_output([program, "series", str(wind), str(runs), str(seed)])
+    return np.frombuffer(raw, "f4").reshape(-1, ROWS, len(UNITS))[:runs]
+
+
+def campaign(program: Path, seed: int) -> dict[str, pd.DataFrame]:
+    """DLC 1.1 at the IEC's seed counts: 6 a bin below 10 m/s, and 15 from there on."""
+    columns = [f"{name}_[{unit}]" for name, unit in UNITS.items()]
+    return {
+        f"dlc11_ws{wind:02}_s{number:03}": pd.DataFrame(
+            rows, pd.Index(TIME_STEP * np.arange(ROWS), name="Time"), columns
+        )
+        for wind in SPEEDS
+        for number, rows in enumerate(series(program, wind, 6 if wind < 10 else 15, seed), start=1)
+    }

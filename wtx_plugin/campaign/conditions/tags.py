@@ -1,0 +1,194 @@
+"""Give each run of a DLC its tags and its seed, and say what was assumed."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ConfigError, ReadError, first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.campaign.conditions import vocabulary
+from wtx_plugin.campaign.conditions.fields import FOLDER, MATRIX, NAME, Field
+from wtx_plugin.campaign.conditions.grouping import Keys, Reading, joined, read_fields, splits
+from wtx_plugin.campaign.conditions.tokens import tidy
+from wtx_plugin.campaign.conditions.vocabulary import RELEASED_TAGS, Meaning
+from wtx_plugin.campaign.conditions.wind import search_path
+from wtx_plugin.campaign.files import Input
+from wtx_plugin.campaign.model import Condition, label_of
+from wtx_plugin.config.model import Case
+
+Tags = dict[str, str]
+
+
+def stated_tags(item: Input, case: Case, settings: Mapping[str, str]) -> Tags | None:
+    """The tags that a table of runs or the case's `group_by` gives the run; None if they are left to be found."""
+    if item.listed and item.listed.group is not None:
+        return _tags_in(item.listed.group)
+    if case.group_by is None:
+        return None
+    found = {}
+    for tag, source in case.group_by.items():
+        value = settings.get(source.casefold())
+        if value is None and "(" in source:
+            value = search_path(source, item.name)
+        if value is None:
+            raise ReadError(f"group_by.{tag} = {source!r} is neither in its name nor in a case matrix")
+        found[tag] = tidy(value)
+    return found
+
+
+def _tags_in(group: str) -> Tags:
+    """The inverse of `RunInfo.group`, so that an unchanged `runs.csv` gives unchanged results."""
+    text = re.sub(r"^[\d.]+ m/s(?:, |$)", "", group)
+    pairs = [part.rpartition(" ") for part in text.split(", ") if part]
+    tags = {name: value for name, _, value in pairs}
+    return tags if "" not in tags and label_of(tags) == text else {"group": text}
+
+
+@dataclass(frozen=True)
+class Tagging:
+    """For each run its tags and its seed, and what the tags that vary are."""
+
+    tags: list[Tags]
+    seeds: list[str]
+    conditions: dict[str, Condition]
+
+
+class Tagger:
+    """Works on the runs of one DLC. `cases` are its `[[case]]` blocks."""
+
+    def __init__(self, cases: Sequence[Case], fields: Sequence[Field], bins: Keys, notes: Notes) -> None:
+        self._dlc, self._bins, self._notes = cases[0].dlc, bins, notes
+        self._fields = _with_unique_names(fields, bins)
+        self._settled = _settled(cases)
+        # Where the worst run counts, it makes no difference how the runs are grouped.
+        averaged = any(case.rule_and_factor()[0] != "worst" for case in cases)
+        self._tell_of_risk = notes.warn if averaged else notes.inform
+
+    def tag(self, stated: Sequence[Tags | None], nominal_speeds: Array, severities: Array) -> Tagging:
+        """`stated` holds each run's `stated_tags`. The other arguments are those of `read_fields`."""
+        reading = read_fields(self._fields, self._bins, nominal_speeds, severities, self._settled)
+        conditions = reading.conditions
+        shown = [*self._released_tags(reading), *conditions]
+        tags = [
+            {each.name: value for each in shown if (value := each.values[run]) is not None} if own is None else own
+            for run, own in enumerate(stated)
+        ]
+        self._check_settled_names({name for own in stated for name in own or ()})
+        if None in stated:
+            self._tell_of_found(reading, conditions)
+        self._warn_of_pooled([each for each in conditions if each not in reading.unsure], stated)
+        seed_fields = reading.seeds or [each for each in self._fields if each.meaning is Meaning.SEED]
+        distinct = {tuple(each.values): each for each in seed_fields}.values()
+        seeds = ["/".join(filter(None, (each.values[run] for each in distinct))) for run in range(len(tags))]
+        return Tagging(tags, seeds, self._conditions(tags, {each.name: each for each in shown}, reading))
+
+    def _released_tags(self, reading: Reading) -> list[Field]:
+        return [
+            each
+            for each in self._fields
+            if each.name in RELEASED_TAGS
+            and each.source in (NAME, FOLDER, MATRIX)
+            and not splits(each.values, reading.keys)
+        ]
+
+    def _conditions(self, tags: list[Tags], fields: Mapping[str, Field], reading: Reading) -> dict[str, Condition]:
+        found = {}
+        for name in sorted({name for own in tags for name in own}):
+            values = [own.get(name) for own in tags]
+            if splits(values, self._bins):
+                known, role = fields.get(name), self._settled.get(name.casefold())
+                meaning = known.meaning if known else vocabulary.of_tag(name)
+                mixed = role == "mixture" or (role is None and meaning is Meaning.MIXED)
+                levels = _levels(Field(name, meaning, "", values))
+                found[name] = Condition(levels, mixed, settled=role is not None, unsure=known in reading.unsure)
+        return found
+
+    def _tell_of_found(self, reading: Reading, conditions: list[Field]) -> None:
+        sure = [each for each in conditions if each not in reading.unsure and each.name not in self._settled]
+        if sure:
+            self._notes.inform(f"DLC {self._dlc}: its runs are grouped by {' and by '.join(map(_described, sure))}")
+        for each in conditions:
+            if each in reading.unsure:
+                self._tell_of_risk(
+                    f"DLC {self._dlc}: its runs differ in {_described(each)}, and it cannot be told whether that is a "
+                    f"condition: {reading.unsure[each]}. They are kept apart, which gives the higher load. To settle "
+                    f'it, give the case {_key(each, "condition")}, or "seed" to pool them.'
+                )
+            elif each.name == "named DLC" and each.name not in self._settled:
+                self._notes.warn(
+                    f"DLC {self._dlc} holds files that are named for DLC {first_few(each.levels)}. They are kept "
+                    f"apart, but all get the rule and load factor of DLC {self._dlc}. Narrow the case's files, or "
+                    f"give it {_key(each, 'condition')}."
+                )
+        for each, reason in reading.pooled.items():
+            self._notes.inform(
+                f"DLC {self._dlc}: runs that differ in {_described(each)} are pooled as seeds, since {reason}. "
+                f"{_key(each, 'condition')} keeps them apart."
+            )
+
+    def _warn_of_pooled(self, conditions: list[Field], stated: Sequence[Tags | None]) -> None:
+        """A user's grouping stands, but not in silence if it averages unlike runs."""
+        runs = [run for run, own in enumerate(stated) if own is not None]
+        keys: Keys = [(self._bins[run], label_of(stated[run] or {})) for run in runs]
+        for each in conditions:
+            values = [each.values[run] for run in runs]
+            if splits(values, keys):
+                keys = joined(keys, values)
+                self._tell_of_risk(
+                    f"DLC {self._dlc}: the groups that group_by or the table of runs gives pool runs that differ in "
+                    f"{_described(each)}. That averages a severe condition with mild ones, so the loads may be too "
+                    f"low. Add it to the groups; or, if they are seeds, give the case {_key(each, 'seed')}."
+                )
+
+    def _check_settled_names(self, stated_names: Iterable[str]) -> None:
+        known = {each.name for each in self._fields} | {name.casefold() for name in stated_names} | {"repeat"}
+        if unknown := [repr(name) for name in self._settled if name not in known]:
+            varying = [repr(each.name) for each in self._fields if splits(each.values, self._bins)]
+            self._notes.warn(
+                f"DLC {self._dlc}: its fields or weights name {first_few(unknown)}, which its runs do not have. "
+                f"Those that vary are: {first_few(varying, 20) or 'none'}."
+            )
+
+
+def _settled(cases: Sequence[Case]) -> dict[str, str]:
+    """The roles that the cases give to fields. A field with weights is a mixture."""
+    roles: dict[str, str] = {}
+    for case in cases:
+        for name, role in [*case.fields.items(), *((name, "mixture") for name in case.weights)]:
+            name = name.strip().casefold().replace("named dlc", "named DLC")
+            if roles.setdefault(name, role) != role:
+                raise ConfigError(f"DLC {case.dlc}: the field {name!r} is given as {roles[name]} and as {role}")
+    return roles
+
+
+def _with_unique_names(fields: Sequence[Field], bins: Keys) -> list[Field]:
+    """Of fields with one name, the first that varies keeps it.
+
+    The others are numbered, or dropped if they add nothing.
+    """
+    present = [each for each in fields if each.levels]
+    kept: dict[str, list[Field]] = {}
+    for each in sorted(present, key=lambda each: not splits(each.values, bins)):
+        earlier = kept.setdefault(each.name, [])
+        if not earlier or splits(each.values, joined(bins, *(one.values for one in earlier))):
+            earlier.append(each)
+    seen, found = Counter[str](), []
+    for each in present:
+        if each in kept[each.name]:
+            seen[each.name] += 1
+            found.append(each if seen[each.name] == 1 else replace(each, name=f"{each.name} {seen[each.name]}"))
+    return found
+
+
+def _levels(each: Field) -> list[str]:
+    return [*each.levels, *(["none"] if None in each.values else [])]
+
+
+def _described(each: Field) -> str:
+    return f"{each.name!r} ({first_few(_levels(each), 6)}, in {each.source})"
+
+
+def _key(each: Field, role: str) -> str:
+    return f'fields = {{ "{each.name}" = "{role}" }}'

@@ -1,0 +1,90 @@
+"""What the words in file names and the variables of case matrices are known to mean.
+
+Nothing hangs on these lists being complete. A field that is not in them is judged by how it varies (`grouping`).
+"""
+
+import re
+from enum import Enum, auto
+
+
+class Meaning(Enum):
+    SEED = auto()
+    COUNTER = auto()
+    """A running number, which stands for the seed if nothing else does."""
+    FILING = auto()
+    """Tells when or where a run was made, like a date, and not what was simulated."""
+    WIND = auto()
+    MIXED = auto()
+    """A condition that one turbine meets now and then, like a yaw error or a sea state."""
+    APART = auto()
+    """Any other condition, like a fault, a turbine or a design."""
+    UNKNOWN = auto()
+
+
+_LABELS = {
+    ("seed", Meaning.SEED): "s sd seed seeds rs randseed rseed windseed turbseed real realisation realization rep",
+    ("wave seed", Meaning.SEED): "waveseed wvseed seaseed wseed",
+    ("run", Meaning.COUNTER): "run job sim simulation case id idx no nr num",
+    ("batch", Meaning.FILING): "batch part set chunk node array lot round attempt try",
+    ("wind speed", Meaning.WIND): "ws wsp u v vhub uhub uref vref wind windspeed speed vw uw umean vmean hwindspeed",
+    ("yaw", Meaning.MIXED): "yaw y ye yawerr yawerror yawmis nacyaw",
+    ("wind direction", Meaning.MIXED): "wdir winddir wd",
+    ("wave direction", Meaning.MIXED): "wave wavedir wvdir wadir",
+    ("direction", Meaning.MIXED): "dir heading hdg",
+    ("misalignment", Meaning.MIXED): "mis misalign misalignment",
+    ("wave height", Meaning.MIXED): "hs wavehs",
+    ("wave period", Meaning.MIXED): "tp tz wavetp",
+    ("sea state", Meaning.MIXED): "sea seastate",
+    ("azimuth", Meaning.MIXED): "az azi azim azimuth",
+    ("event", Meaning.APART): "event evt",
+    ("fault", Meaning.APART): "fault",
+    ("turbulence", Meaning.APART): "ti",
+    ("turbine", Meaning.APART): "turbine wtg",
+    ("design", Meaning.APART): "design iter iteration",
+    ("rank", Meaning.APART): "rank",
+}
+LABELS = {label: entry for entry, labels in _LABELS.items() for label in labels.split()}
+"""The field's name and meaning, by the word that stands before its number."""
+
+UNITS = {"mps": LABELS["ws"], "ms": LABELS["ws"], "deg": LABELS["dir"]}
+"""The same by the unit after a number that has no word before it."""
+
+FILING_WORDS = set("extra more additional added rerun reruns redo restart restarted retry copy done".split())
+
+RELEASED_TAGS = ("yaw", "wind direction", "wave direction", "event", "turbulence")
+"""A run's `tags` hold these whenever they are stated, even if all runs share the value."""
+
+DLC_OF_WIND = {"NTM": "1.1", "ETM": "1.3", "ECD": "1.4", "EWS": "1.5", "EWM": "6.1", "EWM50": "6.1", "EWM1": "6.3"}
+"""The DLC that a kind of wind most often belongs to."""
+
+_VARIABLES = {
+    r"case_name|case_id|dlc|tmax|tstart|analysistime|usabletime|dt|dt_out|wavetmax": None,
+    r".*wave_?seed.*": LABELS["waveseed"],
+    r".*seed.*": LABELS["seed"],
+    r"hwindspeed|uref": LABELS["ws"],
+    r"nacyaw|yawneut": LABELS["yaw"],
+    r"propagationdir": LABELS["wdir"],
+    r"wavedir": LABELS["wavedir"],
+    r"wavehs": LABELS["hs"],
+    r"wavetp": LABELS["tp"],
+    r"azimuth": LABELS["azimuth"],
+    r"wavepkshp|curr(?:ss|ns|di).*|msl2swl": ("", Meaning.MIXED),
+}
+
+
+def of_variable(variable: str) -> tuple[str, Meaning] | None:
+    """The field's name and meaning for a variable of a case matrix; None if it tells nothing of what was simulated.
+
+    Any other variable is an input of the simulation, and so a condition.
+    """
+    for pattern, entry in _VARIABLES.items():
+        if re.fullmatch(pattern, variable):
+            return (entry[0] or variable, entry[1]) if entry else None
+    return variable, Meaning.APART
+
+
+def of_tag(name: str) -> Meaning:
+    """The meaning of a condition that a user has named."""
+    by_name = dict(_LABELS.keys())
+    known = LABELS.get(re.sub(r"[ _-]", "", name.casefold()))
+    return by_name.get(name.casefold(), known[1] if known else Meaning.UNKNOWN)

@@ -1,0 +1,88 @@
+"""What is noted of every run, whatever the steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.errors import ReadError
+from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.per_run import faults
+from wtx_plugin.campaign.per_run.state import Wind, held_settings, wind_of
+from wtx_plugin.campaign.run import Run
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """Plain data on one run. A channel is given by its position among those that the DLC's steps use."""
+
+    full_duration: float
+    """Before `skip`."""
+    duration: float
+    time_step: float
+    wind: Wind
+    held: dict[str, float | None]
+    """See `held_settings`."""
+    extremes: Array
+    """[channel, side]: the maximum and the negated minimum."""
+    early: list[faults.EarlyExtreme]
+    frozen: list[faults.Standstill]
+    other_units: dict[str, str]
+    """The unit of each channel that had to be converted."""
+    warnings: list[str]
+
+    def record(self) -> Record:
+        return vars(self) | {"wind": vars(self.wind)}
+
+    @classmethod
+    def from_record(cls, record: Record) -> "RunSummary":
+        rebuilt = {
+            "wind": Wind(**record["wind"]),
+            "extremes": record["extremes"].copy(),
+            "early": [faults.EarlyExtreme(*each) for each in record["early"]],
+            "frozen": [faults.Standstill(*each) for each in record["frozen"]],
+        }
+        return cls(**record | rebuilt)
+
+
+def summarise(run: Run, channels: Sequence[str], wind_channel: str | None, full_duration: float) -> RunSummary:
+    """Check all of `channels`, so that one `ReadError` tells of them all."""
+    if len(run.time) < 2:
+        run.warnings.append("it has a single row")
+    extremes, flaws = np.empty((len(channels), 2)), []
+    for number, name in enumerate(channels):
+        try:
+            values, (highest, lowest) = run[name], run.extreme_rows(name)
+        except ReadError as error:
+            flaws.append(str(error))
+            continue
+        extremes[number] = values[highest], -values[lowest]
+    if flaws:
+        more = f"; and {len(flaws) - 3} more channels" if len(flaws) > 3 else ""
+        raise ReadError("; ".join(flaws[:3]) + more)
+
+    loads = {number: name for number, name in enumerate(channels) if faults.is_load(name, run.unit(name))}
+    run.warnings += faults.divergence(run, loads, extremes) + faults.coarse_packing(run, loads, extremes)
+    stored = {name: run.stored_form(name)[0] for name in channels}
+    return RunSummary(
+        full_duration,
+        run.duration,
+        _time_step(run.time),
+        wind_of(run, wind_channel),
+        held_settings(run),
+        extremes,
+        faults.early_extremes(run, channels, extremes),
+        faults.standstills(run, loads, extremes),
+        {name: unit for name, unit in stored.items() if unit != run.unit(name)},
+        run.warnings,
+    )
+
+
+def _time_step(time: Array) -> float:
+    """The median over twenty stretches, which neither a hole nor rounded times upset."""
+    if len(time) < 2:
+        return np.nan
+    stride = max(1, (len(time) - 1) // 20)
+    steps = sorted(np.diff(time[::stride]).tolist())
+    return float(f"{steps[len(steps) // 2] / stride:.4g}")

@@ -1,0 +1,47 @@
+"""`wtx init`."""
+
+import argparse
+import os
+import tomllib
+from collections.abc import Mapping
+
+from wtx_plugin.base.errors import WtxError, first_few
+from wtx_plugin.campaign.model import LoadCase
+from wtx_plugin.cli.init.folder import Folder, look_at
+from wtx_plugin.cli.init.text import config_text
+from wtx_plugin.cli.output import tell
+from wtx_plugin.pipeline.runner import Job
+
+
+def main(options: argparse.Namespace) -> int:
+    config = options.folder / "wtx.toml"
+    if not options.folder.is_dir():
+        raise WtxError(f"{options.folder} is not a folder")
+    if os.path.lexists(config):
+        raise WtxError(f"{config} exists and is left as it is; remove it to start again")
+    found = look_at(options.folder)
+    text = config_text(found, _load_cases(found))
+    with open(config, "x", encoding="utf-8", errors="replace") as file:
+        file.write(text)
+    counts = ", ".join(f"{len(files)} file(s) of DLC {dlc}" for dlc, files in sorted(found.files.items()))
+    print(f"Wrote {config} for {counts}.\nCheck its [site], which the outputs cannot tell. Then: wtx run {config}")
+    for guess in found.guesses.values():
+        tell("note", guess)
+    if found.no_runs:
+        tell("note", f"not counted as runs: {_listed(found.no_runs)}")
+    if found.unreadable:
+        tell("warning", f"the config leaves out files that cannot be read: {_listed(found.unreadable)}")
+    return 0
+
+
+def _load_cases(found: Folder) -> Mapping[str, LoadCase]:
+    """Read the runs as the config would, to see how they group."""
+    try:
+        return Job(tomllib.loads(config_text(found, {})), found.path.absolute(), cache=False).check()[1]
+    except WtxError as error:
+        tell("warning", f"as it is written, the config will be refused: {error}")
+        return {}
+
+
+def _listed(reasons: Mapping[str, str]) -> str:
+    return first_few([f"{name} ({reason})" for name, reason in reasons.items()])

@@ -1,0 +1,168 @@
+"""What a folder of outputs holds: the runs of each DLC, their channels, and globs that match just them."""
+
+import glob
+import math
+import os
+import posixpath
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from wtx_plugin.base.errors import ReadError, WtxError
+from wtx_plugin.campaign.catalog import Header
+from wtx_plugin.campaign.conditions import fields
+from wtx_plugin.campaign.conditions.matrices import Matrices
+from wtx_plugin.campaign.conditions.tokens import DLC, dlc_in
+from wtx_plugin.campaign.conditions.vocabulary import DLC_OF_WIND
+from wtx_plugin.campaign.conditions.wind import stated_speed, wind_in_name
+from wtx_plugin.campaign.files import FARM_FILE, Input, farm_of
+from wtx_plugin.config.model import Case
+from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.io import names, units
+from wtx_plugin.io.series.modules import is_module_file
+from wtx_plugin.pipeline.inputs.opening import open_source
+from wtx_plugin.pipeline.inputs.other_files import name_pattern, why_no_run
+from wtx_plugin.pipeline.plugins import Registry
+
+UNNAMED = "other"
+
+
+@dataclass
+class Folder:
+    """What was found. `guesses` says why each DLC is assumed that no name or case matrix gives."""
+
+    path: Path
+    files: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    header: Header = field(default_factory=list)
+    """The channels that all runs have."""
+    guesses: dict[str, str] = field(default_factory=dict)
+    windless: set[str] = field(default_factory=set)
+    unreadable: dict[str, str] = field(default_factory=dict)
+    no_runs: dict[str, str] = field(default_factory=dict)
+
+    def globs(self, dlc: str) -> list[str]:
+        """Patterns that match this DLC's files and no other's; failing that, the files themselves."""
+        files = self.files[dlc]
+        others = {name for group in self.files.values() for name in group} - set(files)
+        patterns = []
+        for suffix in sorted({_suffix(name) for name in files}):
+            own = [name for name in files if _suffix(name) == suffix]
+            parent = posixpath.commonpath([posixpath.dirname(name) for name in own])
+            deep = any(posixpath.dirname(name) != parent for name in own)
+            start = glob.escape(f"{parent}/" if parent else "")
+            inner = "**/" if deep else ""
+            label = DLC.search(own[0].rpartition("/")[2])
+            named = [f"{start}{inner}*{label[0][: label.end(1) - label.start()]}*{suffix}"] if label else []
+            for pattern in [f"{start}{inner}*{suffix}", *named]:
+                matched = self.matching([pattern])
+                if matched.isdisjoint(others) and (pattern not in named or matched >= set(own)):
+                    patterns.append(pattern)
+                    break
+            else:
+                patterns += own
+        return patterns
+
+    def matching(self, patterns: list[str]) -> set[str]:
+        found = (name for pattern in patterns for name in glob.glob(pattern, root_dir=self.path, recursive=True))
+        return {name.replace(os.sep, "/") for name in found}
+
+
+def _suffix(name: str) -> str:
+    """That of a module's file includes the module, so that a glob asks for it in so many words."""
+    return "".join(Path(name).suffixes[-2:]) if is_module_file(name) else Path(name).suffix.casefold()
+
+
+def look_at(path: Path) -> Folder:
+    """Sort the `.out` and `.outb` files under a folder."""
+    found = Folder(path)
+    headers = _headers(found)
+    if not headers:
+        reasons = "".join(f"\n  {name} ({why})" for name, why in (found.unreadable | found.no_runs).items())
+        raise WtxError(f"{path} holds no readable .outb or .out file{reasons}")
+    shared = set.intersection(*({names.key(name) for name, _ in header} for header in headers.values()))
+    first = next(iter(headers.values()))
+    repeated = {name.rpartition("#")[0] for name in names.numbered_repeats([name for name, _ in first])}
+    found.header = [
+        (name, unit)
+        for name, unit in first
+        if names.key(name) in shared and not (name in repeated and len(name) == names.CUT_AT)
+    ]
+    if not found.header:
+        kinds = {frozenset(header): name for name, header in reversed(headers.items())}
+        listed = ", ".join(list(kinds.values())[:5])
+        raise WtxError(
+            f"the outputs in {path} have no channel in common, as {listed} show; run wtx init on a subfolder"
+        )
+    _sort_by_dlc(found, headers)
+    return found
+
+
+def _headers(found: Folder) -> dict[str, Header]:
+    """The valid channels of each run. The other files are noted in `found`."""
+    registry = Registry()
+    matches = sorted(
+        name.replace(os.sep, "/") for name in glob.glob("**/*.[oO][uU][tT]*", root_dir=found.path, recursive=True)
+    )
+    outputs = [
+        name for name in matches if name.casefold().endswith((".out", ".outb")) and (found.path / name).is_file()
+    ]
+    runs = [name for name in outputs if not is_module_file(name)]
+    if not runs and outputs:  # module files alone: those of one module stand for the runs
+        runs = [name for name in outputs if _suffix(name) == _suffix(outputs[0])]
+    farms = {farm_of(os.path.splitext(name)[0]) for name in runs}
+    headers = {}
+    for name in runs:
+        if os.path.splitext(name)[0] in farms:
+            found.no_runs[name] = FARM_FILE
+            continue
+        try:
+            with open_source(found.path / name, registry) as source:
+                headers[name] = [
+                    pair for pair in zip(source.names, source.units, strict=True) if pair[1] != units.INVALID
+                ]
+        except ReadError as error:
+            found.unreadable[name] = str(error)
+
+    # Where some files hold loads, one that holds none and is named otherwise is a by-product of a run.
+    with_loads = [
+        name for name, header in headers.items() if any(units.kind(unit) in ("force", "moment") for _, unit in header)
+    ]
+    like_runs = {name_pattern(name) for name in with_loads or headers}
+    for name in [name for name in (*headers, *found.unreadable) if name_pattern(name) not in like_runs]:
+        reason = why_no_run(found.path / name, registry) or ("it holds no loads" if name in headers else None)
+        if reason:
+            found.no_runs[name] = reason
+            headers.pop(name, None)
+            found.unreadable.pop(name, None)
+    return headers
+
+
+def _sort_by_dlc(found: Folder, headers: dict[str, Header]) -> None:
+    matrices, case = Matrices(found.path), Case(dlc=UNNAMED)
+    items = {name: Input(name, 0, found.path / name) for name in headers}
+    settings = {name: matrices.settings(item, case) for name, item in items.items()}
+    dlc_of = {
+        name: normal_dlc(settings[name].get("dlc") or dlc_in(f"{found.path.resolve().name}/{name}") or UNNAMED)
+        for name in headers
+    }
+    if unnamed := [name for name, dlc in dlc_of.items() if dlc == UNNAMED]:
+        every = [*fields.from_paths(unnamed), *fields.from_matrices([settings[name] for name in unnamed])]
+        models = next((each.values for each in every if each.name == "wind model"), [None] * len(unnamed))
+        for name, model in zip(unnamed, models, strict=True):
+            if model in DLC_OF_WIND:
+                dlc_of[name] = DLC_OF_WIND[model]
+                found.guesses[dlc_of[name]] = (
+                    f"no name or case matrix gives a DLC, so runs in {model} wind are taken as DLC {dlc_of[name]}"
+                )
+        if set(dlc_of.values()) == {UNNAMED} and not any(models):
+            dlc_of = dict.fromkeys(dlc_of, "1.1")
+            found.guesses["1.1"] = "no name or case matrix gives a DLC, so the files are taken as DLC 1.1"
+    for name, dlc in dlc_of.items():
+        found.files[dlc].append(name)
+        has_wind = not {names.key(channel) for channel, _ in headers[name]}.isdisjoint(map(names.key, names.WIND))
+        if (
+            not has_wind
+            and math.isnan(stated_speed(items[name], case, settings[name]))
+            and math.isnan(wind_in_name(name))
+        ):
+            found.windless.add(dlc)

@@ -1,0 +1,112 @@
+"""The text of the config that `wtx init` proposes."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+from wtx_plugin.base.errors import first_few
+from wtx_plugin.campaign.catalog import Catalog
+from wtx_plugin.campaign.files import FARM_FILE
+from wtx_plugin.campaign.model import LoadCase
+from wtx_plugin.cli.init.folder import Folder
+from wtx_plugin.core import dlcs
+from wtx_plugin.io import names
+
+_MAIN_LOADS = ("OoPDefl1", "B1TipTDxr", "YawBrMyp", "TwrBsMyt", "TwrBsMxt")
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _comment(text: str) -> str:
+    return "# " + "".join(character if character.isprintable() else "?" for character in text)
+
+
+def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
+    """`load_cases` tell what was inferred from the runs. They are empty until those have been read."""
+    catalog = Catalog({"": found.header})
+
+    def present(channels: Iterable[str]) -> list[str]:
+        return [name for channel in channels if (name := catalog.find(channel))]
+
+    pair = next((present(pair) for pair in names.FLAP_AND_EDGE if len(present(pair)) == 2), [])
+    channels = [*(pair or present(pair[0] for pair in names.FLAP_AND_EDGE)), *present(_MAIN_LOADS)]
+    channels = channels or list(dict.fromkeys(name for name, _ in found.header))[:12]
+    sections = {section: max(map(present, choices), key=len) for section, choices in names.SECTIONS.items()}
+    in_order = sorted(found.files, key=lambda dlc: (len(dlc.partition(".")[0]), dlc))
+    rules = {dlc: dlcs.rule_of(dlc) for dlc in in_order}
+    ultimate = [dlc for dlc, rule in rules.items() if rule and not rule.is_fatigue]
+    extrapolate = "1.1" in found.files and "1.1" not in found.windless
+    steps = ["statistics", *(["extrapolation"] if extrapolate else []), *(["contemporaneous"] if ultimate else [])]
+    globs = {dlc: found.globs(dlc) for dlc in in_order}
+    matched = {dlc: found.matching(patterns) for dlc, patterns in globs.items()}
+    meets_unreadable = any(not files.isdisjoint(found.unreadable) for files in matched.values())
+
+    lines = [
+        "# Paths are relative to this file. `wtx steps` lists every step and option, and `wtx check` shows the runs.",
+        f"steps     = {_toml(steps)}  # also: contours, convergence, ...",
+        f"channels  = {_toml(channels)}  # wildcards work; `wtx inspect FILE` lists them",
+        "skip      = 0  # seconds of start-up transient to drop from each file",
+        'bad_files = "leave_out"  # some files cannot be read; results.json names them'
+        if meets_unreadable
+        else 'bad_files = "stop"  # or "leave_out", to go on without them',
+        "",
+        "# CHECK: the outputs do not tell the site. These values are only a start, and the loads depend on them.",
+        "[site]",
+        'class   = "IB"  # or mean_wind, or weibull_scale and weibull_shape, or wind_speeds and probabilities',
+        "cut_in  = 3",
+        "cut_out = 25",
+    ]
+    for dlc in in_order:
+        lines += _case(found, dlc, globs[dlc], matched[dlc])
+        if dlc in load_cases:
+            lines += _inferred(load_cases[dlc], extrapolated=extrapolate and dlc == "1.1")
+    if extrapolate:
+        lines += ["", "[extrapolation]", 'return_periods = ["50y"]']
+        lines.append('# compare = ["gumbel", "acer"]  # other methods beside the default')
+    if ultimate:
+        lines += ["", "[contemporaneous]", 'companions = "scale"  # or mean, signed_mean, simultaneous, all_extremes']
+        if None in rules.values():
+            lines.append(f"dlcs = {_toml(ultimate)}  # every run warns of the DLCs that are left out here")
+        listed = [f"{name} = {_toml(own)}" for name, own in sections.items() if len(own) > 1]
+        lines += ["", "[contemporaneous.sections]", *listed] if listed else []
+    if extrapolate and pair:
+        lines += ["", "[contours]  # runs once it is in steps", f"pairs = {_toml([pair])}  # flapwise first"]
+    return "\n".join(lines) + "\n"
+
+
+def _case(found: Folder, dlc: str, patterns: list[str], matched: set[str]) -> list[str]:
+    lines = ["", "[[case]]", f"dlc   = {_toml(dlc)}" + ("  # CHECK: a guess" if dlc in found.guesses else "")]
+    lines.append(f"files = {_toml(patterns[0] if len(patterns) == 1 else patterns)}  # {len(found.files[dlc])} file(s)")
+    if others := sorted(name for name in matched if found.no_runs.get(name, FARM_FILE) != FARM_FILE):
+        lines.append(f"exclude = {_toml(others)}  # they are no runs")
+    rule = dlcs.rule_of(dlc)
+    if rule is None:
+        lines.append("# No IEC rule is known for it. To use it in the load tables, give it rule and load_factor.")
+    elif rule.is_fatigue:
+        lines.append("# A fatigue case, so it gives no design load.")
+    else:
+        remark = f"; CHECK: {rule.unconfirmed}" if rule.unconfirmed else ""
+        lines.append(f"# rule = {_toml(rule.rule)}, load_factor = {rule.load_factor:g}{remark}")
+    if dlc in found.windless:
+        lines.append("# No wind speed was found. Extrapolation needs wind_channel, wind_pattern or case_matrix.")
+    return lines
+
+
+def _inferred(load_case: LoadCase, extrapolated: bool) -> list[str]:
+    """What is certain becomes a setting. What is not stays a comment, so that every run warns until it is settled."""
+    sizes = sorted({len(group) for group in load_case.groups()})
+    seeds = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
+    speeds = [f"{speed:g}" for speed in load_case.bins.centres] if load_case.bins else []
+    where = f" at {first_few(speeds, 15)} m/s" if speeds else ""
+    lines = [f"# Found: {len(load_case.groups())} group(s) of {seeds} seed(s){where}."]
+    for name, condition in load_case.conditions.items():
+        role = "mixture" if extrapolated and condition.mixed else "condition"
+        setting, levels = f"fields.{_toml(name)} = {_toml(role)}", first_few(condition.levels, 8)
+        if condition.unsure:
+            lines.append(_comment(f'{setting}  # CHECK: {levels}; or "seed", if such runs are alike'))
+        elif name == "named DLC" or (extrapolated and not condition.mixed):
+            lines.append(_comment(f'{setting}  # CHECK: {levels}; the most severe governs. Or "mixture"'))
+        else:
+            lines.append(f"{setting}  {_comment(levels)}")
+    return lines

@@ -1,0 +1,65 @@
+"""The design load cases of IEC 61400-1 and 61400-3, with their rules and load factors.
+
+The onshore ultimate cases follow edition 3 of IEC 61400-1. The texts of the offshore and floating standards were not
+available, so their factors are those of the DLC generator in WEIS, and their rules are ours. Which cases are for
+fatigue also follows WEIS.
+"""
+
+import re
+from dataclasses import dataclass
+
+from wtx_plugin.core.iec import EXTRAPOLATION_FACTOR, MIN_SEEDS
+
+
+@dataclass(frozen=True)
+class DlcRule:
+    """How a DLC gives a design load. A fatigue case has no rule and no factor."""
+
+    rule: str | None
+    load_factor: float | None
+    least_seeds: int
+    """For each event and wind speed. A case with steady wind needs one run."""
+    unconfirmed: str = ""
+
+    @property
+    def is_fatigue(self) -> bool:
+        return self.rule is None
+
+
+_FROM_WEIS = "the factor is that of WEIS, and the rule is unconfirmed"
+_RULES = {
+    dlc: rule
+    for dlcs, rule in (
+        ("1.1", DlcRule("mean", EXTRAPOLATION_FACTOR, MIN_SEEDS)),
+        ("1.3 6.1 6.3", DlcRule("mean", 1.35, MIN_SEEDS)),
+        ("6.2 7.1 8.2", DlcRule("mean", 1.1, MIN_SEEDS)),
+        ("8.1", DlcRule("mean", 1.5, MIN_SEEDS)),
+        ("2.1 5.1", DlcRule("severe_half", 1.35, 12)),
+        ("2.2", DlcRule("severe_half", 1.1, 12)),
+        ("1.4 1.5 3.2 3.3 4.2", DlcRule("worst", 1.35, 1)),
+        ("2.3", DlcRule("worst", 1.1, 1)),
+        ("2.5", DlcRule("worst", 1.2, 1, "the factor is that of edition 4, and the rule is unconfirmed")),
+        # Production in a severe sea is treated like DLC 1.3. The loss of a mooring line is a fault like DLC 2.2
+        # while it happens (9.1, 10.1), and a lasting state like DLC 7.1 afterwards (9.2, 10.2).
+        ("1.6", DlcRule("mean", 1.35, MIN_SEEDS, _FROM_WEIS)),
+        ("9.1 10.1", DlcRule("severe_half", 1.1, MIN_SEEDS, _FROM_WEIS)),
+        ("9.2 10.2", DlcRule("mean", 1.1, MIN_SEEDS, _FROM_WEIS)),
+        ("1.2 2.4 6.4 7.2", DlcRule(None, None, MIN_SEEDS)),
+        ("3.1 4.1", DlcRule(None, None, 1)),
+    )
+    for dlc in dlcs.split()
+}
+
+USUAL = "1.1 1.3 1.4 1.5 2.1 2.2 2.3 3.2 3.3 4.2 5.1 6.1 6.2 6.3 7.1 8.1".split()
+"""The ultimate cases that a design basis usually simulates."""
+OFFSHORE = ["1.6", "9.1", "9.2", "10.1", "10.2"]
+
+
+def parent(dlc: str) -> str:
+    """The DLC without the letter of a sub-case: `6.1a` is a part of `6.1`."""
+    return re.sub(r"(?<=\.\d)[a-z]$", "", dlc, flags=re.IGNORECASE)
+
+
+def rule_of(dlc: str) -> DlcRule | None:
+    """What is known of a DLC. A lettered sub-case has the rule of its parent."""
+    return _RULES.get(parent(dlc))

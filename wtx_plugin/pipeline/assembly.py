@@ -1,0 +1,159 @@
+"""From the runs that were read to load cases that have been checked, and to the tables that show them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wtx_plugin.base.errors import BadFilesError, first_few
+from wtx_plugin.base.notes import Notes
+from wtx_plugin.campaign import assemble, maxima, overview
+from wtx_plugin.campaign.checks.among_runs import Comparison, other_magnitudes
+from wtx_plugin.campaign.checks.table_lines import far_from_their_bin
+from wtx_plugin.campaign.files import Inventory
+from wtx_plugin.campaign.model import LoadCase, MaximaTable
+from wtx_plugin.campaign.per_run.faults import is_load
+from wtx_plugin.campaign.per_run.summary import RunSummary
+from wtx_plugin.core import dlcs
+from wtx_plugin.io import units
+from wtx_plugin.pipeline.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Assembled:
+    """The load cases by DLC, the tables `runs` and `coverage`, and the files besides the runs that were used."""
+
+    load_cases: dict[str, LoadCase]
+    tables: dict[str, pd.DataFrame]
+    further_inputs: list[str]
+
+
+class Assembly:
+    """`go_on` lets the assembly finish even where bad files would stop the job."""
+
+    def __init__(self, plan: Plan, inventory: Inventory, base: Path, notes: Notes, go_on: bool) -> None:
+        self._plan, self._config, self._inventory, self._base, self._notes = plan, plan.config, inventory, base, notes
+        self._go_on = go_on or plan.config.bad_files == "leave_out"
+        self._dlc_of_lines: dict[str, str] = {}
+
+    def run(
+        self, summaries: Mapping[int, RunSummary], tables: dict[int, maxima.TableCase], blocks: Sequence[int]
+    ) -> Assembled:
+        config, inventory, notes = self._config, self._inventory, self._notes
+        further = [file for table in tables.values() for file in table.files.values()]
+        runs, matrices = assemble.usable_runs(
+            config, self._base, inventory.inputs, blocks, summaries, inventory.bad, notes
+        )
+        further += [path.as_posix().removeprefix(f"{self._base.as_posix()}/") for path in matrices]
+        records = self._load_tables(tables)
+
+        found, about_groups = {}, Notes(notes.source)
+        for dlc in dict.fromkeys(case.dlc for case in config.case):
+            if dlc in records and len(records[dlc].lines):
+                found[dlc] = assemble.case_of_table(dlc, records[dlc], config)
+            elif load_case := self._without_dead_runs(runs.get(dlc, []), about_groups):
+                found[dlc] = load_case
+        inventory.bad = dict(sorted(inventory.bad.items()))
+        if inventory.bad and not self._go_on:
+            raise BadFilesError(inventory.bad)
+        if empty := [case.dlc for case in config.case if case.dlc not in found]:
+            raise assemble.nothing_left(empty[0], inventory.bad)
+        if inventory.bad and config.bad_files == "leave_out":
+            listed = [f"{file} ({reason})" for file, reason in inventory.bad.items()]
+            notes.warn(f"{len(listed)} bad input(s) left out: {first_few(listed, 3)}")
+        notes.items += about_groups.items
+
+        remarks = self._compare(found, summaries)
+        shown = {
+            "runs": overview.runs_table(found, remarks, self._unused()),
+            "coverage": overview.coverage_table(found, config, self._extrapolated(), self._outside_the_tables(found)),
+        }
+        return Assembled(found, shown, further)
+
+    def _load_tables(self, tables: dict[int, maxima.TableCase]) -> dict[str, MaximaTable]:
+        loaded = defaultdict(list)
+        while tables:  # each is dropped once loaded, since a table can be large
+            table, bad = tables.pop(min(tables)), dict[str, str]()
+            dlc = table.case.dlc
+            loaded[dlc].append(table.load(self._plan.needs[dlc].channels, self._plan.catalog, bad, self._notes))
+            self._inventory.bad |= bad
+            self._dlc_of_lines |= dict.fromkeys(bad, dlc)
+        return {dlc: maxima.join(own) for dlc, own in loaded.items()}
+
+    def _units(self, dlc: str) -> dict[str, str]:
+        return {name: self._plan.catalog.unit(name) for name in self._plan.needs[dlc].channels}
+
+    def _without_dead_runs(self, runs: list[assemble.ReadRun], notes: Notes) -> LoadCase | None:
+        """A dead run shows only beside its group, and may have misled the grouping. So that is done again."""
+        while runs:
+            said = Notes(notes.source)
+            load_case = assemble.case_of_runs(runs, self._config, said)
+            dead = Comparison(load_case, [run.summary for run in runs], self._units(load_case.dlc)).dead_runs()
+            if not dead:
+                notes.items += said.items
+                return load_case
+            self._inventory.bad |= dead
+            runs = [run for run in runs if run.item.name not in dead]
+        return None
+
+    def _compare(self, load_cases: Mapping[str, LoadCase], summaries: Mapping[int, RunSummary]) -> dict[str, list[str]]:
+        """Warn of odd runs and records, and return the remarks on each run."""
+        comparisons = []
+        for dlc, load_case in load_cases.items():
+            if load_case.runs:
+                own = [summaries[run.number] for run in load_case.runs]
+                comparisons.append(Comparison(load_case, own, self._units(dlc)))
+            loads = [name for name, unit in self._units(dlc).items() if unit == units.NO_UNIT or is_load(name, unit)]
+            if warning := far_from_their_bin(load_case, loads):
+                self._notes.warn(warning)
+        remarks = defaultdict(list)
+        for finding in (*(each for one in comparisons for each in one.findings()), *other_magnitudes(comparisons)):
+            (self._notes.warn if finding.warning else self._notes.inform)(finding.message)
+            for file, words in finding.remarks.items():
+                remarks[file].append(words)
+        return remarks
+
+    def _unused(self) -> list[tuple[str, str, str]]:
+        inventory = self._inventory
+        positions = inventory.case_of | {item.name: item.case for item in inventory.inputs}
+        dlc_of = {name: self._config.case[position].dlc for name, position in positions.items()} | self._dlc_of_lines
+        return [(dlc_of[name], name, reason) for name, reason in (inventory.bad | inventory.left_out).items()]
+
+    def _extrapolated(self) -> dict[str, float]:
+        step = self._plan.steps.get("extrapolation")
+        return {step.options.dlc: step.options.factor(self._config)} if step else {}
+
+    def _outside_the_tables(self, load_cases: Mapping[str, LoadCase]) -> dict[str, str]:
+        """Warn of each DLC that has runs and gives no design load, though the job gives some. Returns remarks."""
+        tables = self._plan.steps.get("contemporaneous")
+        if not (tables or self._extrapolated()):
+            return {}
+        remarks = {}
+        for dlc, load_case in load_cases.items():
+            if dlc in self._extrapolated() or (tables and tables.reads(dlc)):
+                continue
+            known = dlcs.rule_of(dlc)
+            if known and known.is_fatigue:
+                remarks[dlc] = "a fatigue case, so it gives no design load"
+                self._notes.inform(
+                    f"DLC {dlc} is {remarks[dlc]}; a rule and a load_factor in its case would make it do so"
+                )
+                continue
+            remarks[dlc] = "in no table of design loads"
+            if load_case.table:
+                remedy = "A table of maxima holds no simultaneous values."
+            elif tables is None:
+                remedy = "Add contemporaneous to steps."
+            else:
+                remedy = (
+                    f"Add it to contemporaneous.dlcs{'' if known else ', with a rule and a load_factor in its case'}."
+                )
+            count = len(load_case.table.lines) if load_case.table else len(load_case.runs)
+            self._notes.warn(f"DLC {dlc} has {count} run(s) but is {remarks[dlc]}, so these may be too low. {remedy}")
+        return remarks
