@@ -7,6 +7,7 @@ from pydantic import BaseModel
 import wtx_plugin
 from wtx_plugin.config.model import Allowable, Case, Config, DerivedSpec, Site
 from wtx_plugin.config.options import describe
+from wtx_plugin.config.turbine import TurbineOptions
 from wtx_plugin.pipeline.plugins import Registry
 
 DOCS = Path(__file__).parent
@@ -36,6 +37,7 @@ def reference() -> str:
     tables: dict[str, type[BaseModel]] = {
         "[site]": Site,
         "[[case]]": Case,
+        "[turbine]": TurbineOptions,
         "[derived]": DerivedSpec,
         "[allowable]": Allowable,
     }

@@ -48,7 +48,9 @@ def test_the_hooks_config_keys_and_methods_are_still_there():
 def test_its_example_config_runs(tmp_path):
     results = run_on_the_example("wtx.toml", tmp_path)
     assert list(results) == tomllib.loads((RELEASED / "wtx.toml").read_text())["steps"]
-    assert len(results["extrapolation"].table) == 6 and len(results["contemporaneous"].table) == 18
+    assert (
+        len(results["extrapolation"].table) == 6 and len(results["contemporaneous"].table) == 18 + 1
+    )  # the tower's resultant
     assert results["extrapolation"].table["design"].notna().all()
 
 

@@ -1,7 +1,9 @@
 """Build and run turbine.c."""
 
+import json
 import subprocess
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +41,8 @@ def build(folder: Path, turbine: str = "onshore") -> Path:
     """Compile a turbine into a folder."""
     program = folder / turbine
     variant = [] if turbine == "onshore" else [f'-DVARIANT="{turbine}.h"']
-    command = ["gcc", "-O3", "-march=native", "-ffast-math", "-Wno-psabi", *variant, str(HERE / "turbine.c")]
+    flags = ["-O2", "-ftree-vectorize", "-fpeel-loops", "-march=native", "-ffast-math", "-Wno-psabi"]
+    command = ["gcc", *flags, *variant, str(HERE / "turbine.c")]
     subprocess.run([*command, "-o", str(program), "-lm"], check=True)
     return program
 
@@ -56,13 +59,23 @@ def series(program: Path, wind: float, runs: int, seed: int) -> Array:
     return np.frombuffer(raw, "f4").reshape(-1, ROWS, len(UNITS))[:runs]
 
 
+def truth(turbine: str) -> dict[str, Any]:
+    """What `brute_force` has stored, by load and side."""
+    return dict(json.loads((HERE / f"{turbine}.json").read_text()))
+
+
+def seeds_at(wind: float) -> int:
+    """The IEC's seed counts: 6 a bin below 10 m/s, and 15 from there on."""
+    return 6 if wind < 10 else 15
+
+
 def campaign(program: Path, seed: int) -> dict[str, pd.DataFrame]:
-    """DLC 1.1 at the IEC's seed counts: 6 a bin below 10 m/s, and 15 from there on."""
+    """DLC 1.1 at the IEC's seed counts."""
     columns = [f"{name}_[{unit}]" for name, unit in UNITS.items()]
     return {
         f"dlc11_ws{wind:02}_s{number:03}": pd.DataFrame(
             rows, pd.Index(TIME_STEP * np.arange(ROWS), name="Time"), columns
         )
         for wind in SPEEDS
-        for number, rows in enumerate(series(program, wind, 6 if wind < 10 else 15, seed), start=1)
+        for number, rows in enumerate(series(program, wind, seeds_at(wind), seed), start=1)
     }

@@ -153,7 +153,7 @@ def test_compare_two_design_iterations(tmp_path, capsys):
     status, output, errors = command(capsys, "compare", tmp_path / "a", tmp_path / "b", "--csv")
     table = pd.read_csv(io.StringIO(output))
     assert status == 0 and "derived.D.expression" in errors
-    assert table.query("channel == 'D'")["change_percent"].tolist() == pytest.approx([10] * 4)
+    assert table.query("channel == 'D'")["change_percent"].tolist() == pytest.approx([10] * 2)
     assert set(table.query("channel == 'M'")["remark"]) == {"only after"}
     assert command(capsys, "compare", tmp_path / "a", tmp_path / "b", "--tolerance", 5)[0] == 3
     assert command(capsys, "compare", tmp_path / "a", tmp_path / "a", "--tolerance", 0)[0] == 0

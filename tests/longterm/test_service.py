@@ -58,9 +58,10 @@ def test_the_example_reduces_and_fits_each_tail_once(monkeypatch):
     config |= {"reliability": {"channel": "RootMyb1", "section_modulus": 0.05, "strength": {"mean": 5e5, "cov": 0.1}}}
     wtx_plugin.run(config | {"extrapolation": {"bootstrap": 10}}, jobs=1)
     # The rose's 24 directions and the contour's 36 share the 12 multiples of 30 degrees, the axes among them.
+    # The resultant is one more.
     assert len(fitted) == len(set(fitted))
-    assert sum(method == "pooled" for _, method in fitted) == 24 + 36 - 12
-    assert len(reduced) == 57 * (24 + 36 - 12)
+    assert sum(method == "pooled" for _, method in fitted) == 24 + 36 - 12 + 1
+    assert len(reduced) == 57 * (24 + 36 - 12 + 1)
 
 
 def test_every_spelling_of_a_load_gives_what_the_same_derived_channel_does():

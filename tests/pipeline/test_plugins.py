@@ -79,6 +79,13 @@ def test_wtx_register_channels():
     assert wtx_plugin.run(config, data={"1.1": series(M=[1, 2])}, plugins=[team])["statistics"].table["max"][0] == 6
 
 
+def test_wtx_describe_channels():
+    team = plugin(wtx_describe_channels=lambda: [{"name": "Gap", "role": "clearance", "undeflected": 10}])
+    config = {"steps": "contemporaneous", "channels": "Gap", "case": [{"dlc": "1.4"}]}
+    results = wtx_plugin.run(config, data={"1.4": series(Gap=("m", [9, 6, 8]))}, plugins=[team])
+    assert results.design_loads["design"].tolist() == pytest.approx([10 - 1.35 * 4])
+
+
 def test_wtx_prepare_run():
     team = plugin(wtx_prepare_run=lambda run: run.replace("M", np.cumsum(run["M"])))
     config = {"steps": "statistics", "channels": "Neg", "skip": 1, "derived": {"Neg": "-M"}}

@@ -195,7 +195,7 @@ def test_simultaneous_extremes_agree_with_pcrunch():
         "contemporaneous"
     ].table
     outputs = [pCrunch.OpenFASTBinary(str(file)) for file in EXAMPLE.glob("dlc51/*")]
-    for found in table.to_dict("records"):
+    for found in table[table["channel"].isin(ROOT)].to_dict("records"):
         name, worst = found["channel"], max if found["side"] == "max" else min
         theirs = worst(
             (output.extremes(ROOT[3:], found["side"])[name] for output in outputs), key=lambda event, n=name: event[n]

@@ -176,5 +176,5 @@ def test_the_report_in_a_browser(example, tmp_path):
     )
     assert found["headings"][:2] == ["Design loads", "Needs attention"]
     assert len(found["images"]) == len(list(example[1].glob("figures/*"))) and all(found["images"])
-    assert (found["fetched"], found["diagonal"], found["groups"], found["filtered"]) == (0, 18, 4, 1)
+    assert (found["fetched"], found["diagonal"], found["groups"], found["filtered"]) == (0, 19, 4, 1)
     assert found["overflow"] <= 0

@@ -33,6 +33,7 @@ from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.longterm.service import LongTermService
 from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.turbine.model import Turbine
 
 _DLC = "1.1"
 
@@ -256,7 +257,7 @@ def _plan(
     config = validate(Config, {"site": site_table(site), "case": {"dlc": _DLC, **case}})
     options = {"method": method, "return_periods": return_periods, "bootstrap": bootstrap}
     catalog, registry = Catalog({_DLC: [("load", unit)]}), Registry(find_plugins([], Path()))
-    plan = LongTermPlan(validate(ExtrapolationOptions, options), config, catalog, registry)
+    plan = LongTermPlan(validate(ExtrapolationOptions, options), config, Turbine(catalog, config), registry)
     plan.add(Load.channel("load"))
     return config, plan
 

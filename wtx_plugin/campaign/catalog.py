@@ -102,6 +102,17 @@ class Catalog:
             if names.key(name) in self._offered:
                 self._offered[names.key(name)] = (name, self.unit(name))
 
+    def share_unit(self, channels: Sequence[str]) -> None:
+        """Give all these channels the unit of the first, where theirs can be converted to it."""
+        unit = self.unit(channels[0])
+        for key in map(names.key, channels[1:]):
+            if key not in self._derived and units.kind(unit) and units.kind(unit) == units.kind(self._offered[key][1]):
+                self._offered[key] = self._offered[key][0], unit
+
+    def offers(self, name: str) -> bool:
+        """Whether any file has a channel of this name, usable or not."""
+        return names.key(name) in self._offered
+
     def find(self, name: str, dlc: str | None = None) -> str | None:
         """The channel's name in the outputs, if that DLC (by default, every DLC) has it."""
         wanted = [self._valid.get(dlc, set())] if dlc else list(self._valid.values())

@@ -49,6 +49,8 @@ class RunInfo:
     """Whether a case matrix says how long it should be."""
     weight: float | None = None
     """That of its group among those at its wind speed, if it is stated."""
+    undeflected: Mapping[str, float] = field(default_factory=dict)
+    """For each tip clearance: its least value plus the tip's deflection at that time."""
 
     @property
     def group(self) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 from wtx_plugin.base.errors import OutputError, ReadError
 from wtx_plugin.cli import WARNED
 from wtx_plugin.cli.output import print_csv, print_table, tell
-from wtx_plugin.interface.results import DESIGN_COLUMNS, Results
+from wtx_plugin.config.turbine import TurbineOptions
+from wtx_plugin.interface.results import Results
 from wtx_plugin.io import names, units
 from wtx_plugin.writers.stored import load_results
 
@@ -21,9 +22,10 @@ def main(options: argparse.Namespace) -> int:
     old, new = _loads(before), _loads(after)
     if not old and not new:
         raise OutputError("neither folder has design loads or statistics to compare")
-    rows = [_compare(key, old.get(key), new.get(key)) for key in old | new]
+    rows = [_compare(old.get(key), new.get(key)) for key in old | new]
     (print_csv if options.csv else print_table)(_HEADINGS, rows)
-    for line in _differences(before.config, after.config):
+    turbine = {"turbine": TurbineOptions().model_dump()}  # results of an earlier release lack this table
+    for line in _differences({**turbine, **before.config}, {**turbine, **after.config}):
         tell("setting", line)
     if len(before.inputs) != len(after.inputs):
         tell("inputs", f"{len(before.inputs)} -> {len(after.inputs)} files")
@@ -36,24 +38,20 @@ def main(options: argparse.Namespace) -> int:
 
 
 def _loads(results: Results) -> dict[tuple[str, ...], Row]:
-    """Design loads by step, channel, side and place; if there are none, the observed extremes."""
+    """The governing design loads; if there are none, the observed extremes of each DLC."""
     found: dict[tuple[str, ...], Row] = {}
-    for step, result in results.items():
-        if set(DESIGN_COLUMNS) <= set(result.table.columns):
-            for row in result.table.to_dict("records"):
-                where = f"{row['return_period_years']:g}y" if "return_period_years" in row else row.get("section", "")
-                found[step, names.key(row["channel"]), row["side"], where] = row
+    for row in results.design_loads.to_dict("records"):
+        found[names.key(row["channel"]), row["side"], ""] = row | {"where": row["component"]}
     if not found and "statistics" in results:
         for (dlc, channel, unit), rows in results["statistics"].table.groupby(["dlc", "channel", "unit"], sort=False):
             for side, value in (("max", rows["max"].max()), ("min", rows["min"].min())):
-                row = {"channel": channel, "unit": unit, "design": float(value)}
-                found["statistics", names.key(str(channel)), side, f"DLC {dlc}"] = row
+                row = {"step": "statistics", "channel": channel, "unit": unit, "side": side, "design": float(value)}
+                found[names.key(str(channel)), side, str(dlc)] = row | {"where": f"DLC {dlc}"}
     return found
 
 
-def _compare(key: tuple[str, ...], old: Row | None, new: Row | None) -> tuple[Any, ...]:
+def _compare(old: Row | None, new: Row | None) -> tuple[Any, ...]:
     """The change is that of the magnitude, so a more severe minimum shows as an increase."""
-    step, _, side, where = key
     either = old or new or {}
     first, second = (float(row["design"]) if row else math.nan for row in (old, new))
     remark = "only after" if old is None else "only before" if new is None else ""
@@ -63,12 +61,13 @@ def _compare(key: tuple[str, ...], old: Row | None, new: Row | None) -> tuple[An
         except ReadError:
             factor, remark = math.nan, f"now in {new['unit']}"
         second *= factor
-        if old.get("dlc") != new.get("dlc"):
+        if old.get("dlc") and new.get("dlc") and old["dlc"] != new["dlc"]:
             remark = f"DLC {old['dlc']} -> {new['dlc']}"
         elif first != second and old.get("lower", math.nan) <= new.get("characteristic", 0) * factor <= old["upper"]:
             remark = "within the earlier 90% interval"
     change = 0.0 if first == second else 100 * (second - first) / first if first else math.nan
-    return step, either["channel"], either["unit"], side, where, first, second, change, remark
+    step, where = ((new or either)[key] for key in ("step", "where"))
+    return step, either["channel"], either["unit"], either["side"], where, first, second, change, remark
 
 
 def _differences(old: Any, new: Any, key: str = "") -> Iterator[str]:

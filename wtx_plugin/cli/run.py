@@ -46,20 +46,20 @@ def _summarise(results: Results) -> None:
     if dlcs:
         counts = ", ".join(f"{dlcs.count(dlc)} of DLC {dlc}" for dlc in dict.fromkeys(dlcs))
         print(f"{len(dlcs)} runs ({counts}); {len(dlcs) - results.cached} read, {results.cached} from the cache")
-    loads = results.design_loads.to_dict("records")
+    if loads := results.design_loads.to_dict("records"):
+        print("\nDesign loads, over all DLCs")
+        numbers = ["characteristic", "lower", "upper", "design", "simulated"]
+        filled = [name for name in numbers if not all(math.isnan(row[name]) for row in loads)]
+        columns = [*(["component"] if any(row["component"] for row in loads) else []), "channel", "unit", "side"]
+        columns += [*filled, "basis"]
+        print_table(columns, ([row[name] for name in columns] for row in loads[:_MOST_ROWS]))
+        if len(loads) > _MOST_ROWS:
+            print(f"and {len(loads) - _MOST_ROWS} more rows in design_loads.csv")
+        if "simulated" in filled:
+            print("Beside a doubtful fit, simulated is the most severe design load that needs no extrapolation.")
     for step, result in results.items():
-        rows = [row for row in loads if row["step"] == step]
-        if rows or result.summary:
-            print(f"\n{step}")
-        if rows:
-            numbers = ["characteristic", "lower", "upper", "design"]
-            filled = [name for name in numbers if not all(math.isnan(row[name]) for row in rows)]
-            columns = ["channel", "unit", "side", *filled, "basis"]
-            print_table(columns, ([row[name] for name in columns] for row in rows[:_MOST_ROWS]))
-        if len(rows) > _MOST_ROWS:
-            print(f"and {len(rows) - _MOST_ROWS} more rows in {step}.csv")
-        for line in result.summary:
-            print(line)
+        if result.summary:
+            print(f"\n{step}", *result.summary, sep="\n")
 
 
 @contextmanager

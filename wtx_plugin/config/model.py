@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.config.options import Dlc, Names, Options, listed, lower
+from wtx_plugin.config.turbine import TurbineOptions
 from wtx_plugin.core import dlcs, iec
 from wtx_plugin.core.site import turbulence
 from wtx_plugin.core.site.wind import Climate, TabulatedWind, WeibullWind, edges
@@ -252,7 +253,9 @@ class Config(Options):
     """The top level of `wtx.toml`."""
 
     steps: Names = Field(default=["statistics", "extrapolation"], min_length=1, description="The steps to run.")
-    channels: Names = Field(default=["*"], min_length=1, description="Channels; `*` and `?` are wildcards.")
+    channels: Names = Field(
+        default=["*"], min_length=1, description="Channels or components; `*` and `?` are wildcards."
+    )
     skip: float = Field(default=0, ge=0, description="Seconds of transient to drop from the start of each file.")
     plugins: Annotated[list[PathText], listed] = Field(default=[], description="Python files or modules to load.")
     bad_files: Annotated[Literal["stop", "leave_out"], lower] = Field(
@@ -269,6 +272,7 @@ class Config(Options):
     case: Annotated[list[Case], BeforeValidator(lambda v: [v] if isinstance(v, dict) else v)] = Field(
         default=[], description="The `[[case]]` tables."
     )
+    turbine: TurbineOptions = Field(default_factory=TurbineOptions, description="The `[turbine]` table.")
     derived: dict[str, _Derived] = Field(default={}, description="The `[derived]` table, by channel name.")
     allowable: dict[str, _Allowable] = Field(default={}, description="The `[allowable]` table, by channel name.")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pluggy
@@ -47,6 +47,11 @@ def wtx_register_readers() -> Iterable[Reader] | None:
 @hookspec
 def wtx_register_channels(config: Config, catalog: Catalog) -> Iterable[DerivedChannel] | None:
     """Return derived channels, which the config can then name like any other."""
+
+
+@hookspec
+def wtx_describe_channels(catalog: Catalog) -> Iterable[Mapping[str, Any]] | None:
+    """Return a dict for each channel or wildcard: its `name`, and any keys of `[turbine.channels.NAME]`."""
 
 
 @hookspec

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 from wtx_plugin.base import display
 from wtx_plugin.base.errors import first_few
 from wtx_plugin.base.figures import Figure
-from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Note
+from wtx_plugin.interface import design_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DESIGN_COLUMNS = ("channel", "unit", "side", "characteristic", "load_factor", "design")
 _FIGURES_SHOWN = 6
 """In a notebook."""
 
@@ -128,7 +127,7 @@ class Results(Mapping[str, StepResult]):
     tables : dict of str to pandas.DataFrame
         All tables, by the names of their files. ``runs`` and ``coverage`` show the campaign as it was understood.
     design_loads : pandas.DataFrame
-        The rows of every main table that gives design values.
+        The governing value of each load and side over all DLCs, as in ``design_loads.csv``.
     exceeded : list of str
         One sentence for each allowable load that is not met.
     config : mapping
@@ -162,7 +161,7 @@ class Results(Mapping[str, StepResult]):
     jobs: int | None = None
     """The processes that a writer may use; None for all cores."""
     overview: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    """The tables that belong to no step: `runs` and `coverage`."""
+    """The tables that belong to no step: `design_loads`, `deflection`, `runs` and `coverage`."""
 
     def __getitem__(self, step: str) -> StepResult:
         return self.steps[step]
@@ -197,11 +196,9 @@ class Results(Mapping[str, StepResult]):
 
     @property
     def design_loads(self) -> pd.DataFrame:
-        """The rows of every main table that gives design values, with the `step` and `basis` of each."""
-        rows = []
-        for step, result in self.steps.items():
-            if set(DESIGN_COLUMNS) <= set(result.table.columns):
-                for row in result.table.to_dict("records"):
-                    bounds = [row.get(end, float("nan")) for end in ("lower", "upper")]
-                    rows.append([step, row.get("basis", step), *(row[c] for c in DESIGN_COLUMNS), *bounds])
-        return frame(rows, ["step", "basis", *DESIGN_COLUMNS, "lower", "upper"])
+        """The governing value of each load and side over all DLCs, as in ``design_loads.csv``."""
+        for name in (design_table.NAME, f"campaign_{design_table.NAME}"):
+            if name in self.overview:
+                return self.overview[name]
+        # Results that were stored without that table still hold the rows that it is made of.
+        return design_table.governing(design_table.rows_of_steps({step: self[step].table for step in self}))

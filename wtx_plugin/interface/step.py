@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from wtx_plugin.campaign.catalog import Catalog
@@ -15,6 +16,7 @@ from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.longterm.loads import Load
 from wtx_plugin.longterm.methods import Methods
 from wtx_plugin.longterm.options import ExtrapolationOptions
+from wtx_plugin.turbine.model import Turbine
 
 if TYPE_CHECKING:
     from wtx_plugin.interface.results import StepResult
@@ -29,7 +31,7 @@ class Setup:
     Attributes
     ----------
     channels : list of str
-        The config's ``channels``, with wildcards expanded.
+        The config's ``channels``, with wildcards, components and loads over all blades expanded.
     dlcs : list of str
         The design load cases, in the config's order.
     config : object
@@ -65,6 +67,18 @@ class Setup:
     registry: Methods
     extrapolation: ExtrapolationOptions | None = None
     """The options of the `extrapolation` step, if it runs."""
+    described: Turbine | None = None
+    """With what the plugins say of the channels. None only in a setup that was made by hand."""
+
+    @cached_property
+    def turbine(self) -> Turbine:
+        """What each channel is. This is not a public interface."""
+        return self.described or Turbine(self.catalog, self.config)
+
+    @property
+    def loads(self) -> list[str]:
+        """The config's ``channels``, where a load over all blades keeps its own name, such as ``RootMyb_any``."""
+        return self.turbine.select(self.config.channels) if self.channels else []
 
     @property
     def dlcs(self) -> list[str]:
@@ -76,7 +90,7 @@ class Setup:
         """The channels of the `extrapolation` step; none if it does not run."""
         if (options := self.extrapolation) is None:
             return []
-        return self.catalog.select(options.channels, options.dlc) if options.channels else self.channels
+        return self.turbine.select(options.channels, options.dlc) if options.channels else self.loads
 
 
 class Step(Generic[OptionsT]):

@@ -13,14 +13,8 @@ WIND = ("Wind1VelX", "WindHubVelX", "WindVxi", "HorWindV", "TotWindV", "WindDisk
 OPERATING = (*WIND, "BldPitch1", "Azimuth", "RotSpeed")
 """Channels that describe the state of the turbine and are never loads."""
 
-_COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
-
-SECTIONS = {
-    "blade_root": [[f"Root{c}b1" for c in _COMPONENTS], [f"B1Root{c}r" for c in _COMPONENTS]],
-    "yaw_bearing": [[f"YawBr{c}p" for c in _COMPONENTS]],
-    "tower_base": [[f"TwrBs{c}t" for c in _COMPONENTS]],
-}
-"""Cross sections with their alternative sets of channels (ElastoDyn, BeamDyn)."""
+TIP_DEFLECTION = ("OoPDefl{}", "TipDxb{}", "B{}TipTDxr")
+"""Of a blade, best first. Only the first is out of the rotor's plane at any pitch; the others are flapwise."""
 
 FLAP_AND_EDGE = (("RootMyb1", "RootMxb1"), ("B1RootMyr", "B1RootMxr"), ("RootMyc1", "RootMxc1"))
 
@@ -37,10 +31,13 @@ def key(name: str) -> str:
 
 
 def beamdyn_twin(name: str) -> str | None:
-    """BeamDyn's name, with its unit, for an ElastoDyn root load or tip deflection."""
-    if root := re.fullmatch(r"root([fm])([xyz])[bc](\d)", key(name)):
+    """BeamDyn's name, with its unit, for an ElastoDyn root load or tip deflection.
+
+    BeamDyn's root frame pitches with the blade. It has no twin of a transverse channel in the coned frame.
+    """
+    if root := re.fullmatch(r"root([fm])([xyz])b(\d)", key(name)):
         return f"B{root[3]}Root{root[1].upper()}{root[2]}r ({'N-m' if root[1] == 'm' else 'N'})"
-    if tip := re.fullmatch(r"tipd([xyz])[bc](\d)", key(name)):
+    if tip := re.fullmatch(r"tipd([xy](?=b)|z)[bc](\d)", key(name)):
         return f"B{tip[2]}TipTD{tip[1]}r (m)"
     return None
 

@@ -1,26 +1,33 @@
 """Reasons not to believe an extrapolated load."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from wtx_plugin.base.errors import FitError, first_few
 from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import goodness, presets
+from wtx_plugin.core.extrapolation.shortcuts import WorstBin
 from wtx_plugin.longterm.bins import percent
+from wtx_plugin.longterm.loads import greatest_severity
 from wtx_plugin.longterm.tail_fit import TailFit
 
 OUTLIER_EFFECT = 0.1
 POOR_P, POOR_DISTANCE = 0.01, 0.1
 DISAGREEMENT = 0.3
 WIDE_INTERVAL = 0.5
+FAR_BELOW = 0.3
 """The fractions are of the load's size: the larger of the estimate and its largest magnitude seen."""
+EARLY_SECONDS, EARLY_CHANCE = 10.0, 0.01
+"""Extremes so early in a run are suspect if chance would put that many there less often than this."""
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What a check found. `flag` is the short form for a table's `note` column, and may be empty."""
+    """What a check found. `flag` is the short form for a table's `note` column. It or `message` may be empty."""
 
     flag: str
     message: str
@@ -40,16 +47,56 @@ class Checks:
         return [
             *([Finding(f"from {variant}", f"governed by {variant}", warning=False)] if variant else []),
             *([Finding("from run maxima", remark, warning=False)] if remark else []),
+            *self._bound_and_cover(),
             *self._bins_left_out(),
             *self._outliers(),
             *self._below_observed(),
             *self._governing_bins(),
+            *self._governing_events(),
             *self._interval(),
             *self._other_methods(),
         ]
 
     def _load(self, severity: float) -> str:
         return f"{self._sign * severity:,.6g}"
+
+    def _bound_and_cover(self) -> Iterator[Finding]:
+        tail, fitted = self._tail, self._tail.fitted_level(self._probability)
+        if tail.odd_blade is not None:
+            odd = self._data.plan.members(tail.tail)[tail.odd_blade].load.name
+            message = f"the extremes of {odd} differ from the other blades', so each blade is also fitted alone"
+            yield Finding("blades differ", message, warning=self._data.plan.from_tables)
+        if raised := tail.raised_to(self._probability):
+            yield Finding(f"raised to cover {raised[1].tail.load.name}", "", warning=False)
+        elif fitted > tail.bound:
+            is_weight = math.isinf(greatest_severity(tail.tail, self._data.plan.turbine))
+            bound = "the blade's weight" if is_weight else "its physical bound"
+            message = f"the fit gives {self._load(fitted)}, and it is held at {bound}, {self._load(tail.bound)}"
+            yield Finding(f"held at {bound}", message, warning=False)
+
+    def _governing_events(self) -> Iterator[Finding]:
+        """A bin may govern only because its fit is wide: from start-up transients, or far from the largest loads."""
+        tail, segments = self._tail, self._data.segments
+        if self._level >= tail.bound or isinstance(tail.fit, WorstBin):
+            return
+        for position in tail.governing(self._probability)[:1]:
+            sample, own = tail.fit.samples[position], tail.bins[tail.estimate.bins[position]]
+            seconds = np.array([segments.seconds_into_run(tail.tail, segment) for segment in own.members.tolist()])
+            early = seconds < EARLY_SECONDS
+            chance = scipy.special.bdtrc(int(early.sum()) - 1, len(early), min(EARLY_SECONDS / sample.duration, 1))
+            if early[sample.maxima.argmax()] and chance < EARLY_CHANCE:
+                yield Finding(
+                    "start-up transient",
+                    f"it is governed by {own}, where {early.sum()} of {len(early)} runs have their extreme "
+                    "in the first "
+                    f"{EARLY_SECONDS:g} s. If that is a start-up transient, raise skip.",
+                )
+            elif tail.observed - sample.maxima.max() > FAR_BELOW * self._size:
+                yield Finding(
+                    "governed by a far bin",
+                    f"it is governed by {own}, whose runs reach only {self._load(float(sample.maxima.max()))} where "
+                    f"others reach {self._load(tail.observed)}. The scatter of those few runs carries it that far.",
+                )
 
     def _bins_left_out(self) -> Iterator[Finding]:
         estimate = self._tail.estimate
@@ -69,7 +116,7 @@ class Checks:
         samples = self._tail.resampleable.samples
         rest = [sample.take(np.flatnonzero(~mask)) for sample, mask in zip(samples, masks, strict=True)]
         try:
-            without = self._data.plan.estimator.fit([sample for sample in rest if len(sample)]).level(self._probability)
+            without = self._tail.estimator.fit([sample for sample in rest if len(sample)]).level(self._probability)
         except FitError:
             return
         outliers = [

@@ -12,6 +12,7 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation.blades import over_blades
 from wtx_plugin.core.extrapolation.estimator import Estimator, main_reason
 from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
 from wtx_plugin.core.extrapolation.sample import Sample
@@ -149,6 +150,9 @@ class LongTermData:
         maxima = self.segments.maxima(tail)
         if maxima is None:
             raise FitError("the case has no table of minima")
+        members = self.plan.members(tail)
+        if members != [tail]:
+            return _over_blades([self._samples(member, estimator, bins) for member in members])
         kind = estimator.extremes
         if kind.needs_series and self.plan.from_tables:
             raise FitError("it needs time series")
@@ -164,6 +168,10 @@ class LongTermData:
             )
             for each in bins
         ]
+
+    def for_tail(self, tail: Tail, estimator: Estimator) -> Estimator:
+        """The form of a method that takes this tail's samples."""
+        return over_blades(estimator) if len(self.plan.members(tail)) > 1 else estimator
 
     def estimate(self, tail: Tail, estimator: Estimator) -> Estimate:
         """Fit one tail, or raise a `FitError` that says why the data cannot support it."""
@@ -181,8 +189,19 @@ class LongTermData:
             raise FitError(f"each wind bin has only one seed, which shows no scatter to fit{hint}")
         if all(samples[i].constant for i in filled):
             raise FitError("it is constant: its extreme is the same in every run of a bin")
-        fit = estimator.fit([samples[i] for i in filled])
+        fit = self.for_tail(tail, estimator).fit([samples[i] for i in filled])
         if fit.skipped and sum(fit.weights) < 0.5 * sum(each.weight for each in bins):
             reason = main_reason([samples[i] for i in filled], fit.skipped)
             raise FitError(f"most of the time falls in bins that have no fit: {reason}")
         return Estimate(fit, [number for i, number in enumerate(filled) if i not in fit.skipped])
+
+
+def _over_blades(by_blade: list[list[Sample]]) -> list[Sample]:
+    """For each bin, a sample in which every run is represented by its most severe blade."""
+    samples = []
+    for blades in zip(*by_blade, strict=True):
+        maxima = np.array([blade.maxima for blade in blades])
+        worst = maxima.argmax(axis=0).tolist() if blades[0].extracts else []
+        extracts = [blades[blade].extracts[run] for run, blade in enumerate(worst)]
+        samples.append(replace(blades[0], maxima=maxima.max(axis=0), extracts=extracts, blades=blades))
+    return samples

@@ -60,7 +60,7 @@ class ExceedancePlot:
         x = np.linspace(np.quantile(loads, 0.1), highest + fit.spread, 120)
         curve_label = "fits behind the rule" if isinstance(fit, WorstBin) else f"fit ({tail.data.plan.estimator.name})"
         periods = {name: p for name, p in zip(tail.options.return_periods, tail.wanted, strict=True) if p in levels}
-        return cls(label, sign, (loads, seen), (x, fit.sf(x)), curve_label, levels, periods)
+        return cls(label, sign, (loads, seen), (x, tail.sf(x)), curve_label, levels, periods)
 
     def __call__(self, ax: Axes) -> None:
         low, _, high = self.sign * np.array(list(self.levels.values())).T

@@ -10,11 +10,9 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError
-from wtx_plugin.campaign.catalog import Catalog
-from wtx_plugin.campaign.derived import common_unit
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.core.sides import OTHER_SIDE
-from wtx_plugin.io import units
+from wtx_plugin.turbine.model import Turbine
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,8 @@ class Load:
         Parameters
         ----------
         name : str
-            The channel's name or an alias, in any letter case.
+            The channel's name or an alias, in any letter case. ``RootMyb_any`` is ``RootMyb1`` on whichever blade has
+            the most severe value.
 
         Returns
         -------
@@ -122,19 +121,24 @@ def as_load(given: Load | str) -> Load:
     return Load.channel(given) if isinstance(given, str) else given
 
 
-def standard_form(load: Load, catalog: Catalog) -> tuple[Load, bool]:
+def standard_form(load: Load, turbine: Turbine) -> tuple[Load, bool]:
     """The one spelling of a load, and whether `load` is its negative.
 
     Pairs in one unit are put in alphabetical order, opposite directions are one load with two sides, and a
-    direction along an axis is that axis's channel.
+    direction along an axis is that axis's channel. A derived channel that is a plain resultant, or an envelope of all
+    blades, is that load.
     """
-    names = [catalog.require(name) for name in load.channels]
+    names = [_standard_name(turbine.require(name), turbine) for name in load.channels]
     if load.kind == "channel":
+        if pair := turbine.resultant_of(names[0]):
+            resultant, _ = standard_form(Load.resultant(*pair), turbine)
+            if turbine.unit(resultant.channels[0]) == turbine.unit(names[0]):
+                return resultant, False
         return Load.channel(names[0]), False
     x, y = names
     y_factor, angle = load.y_factor, load.angle
     if y_factor is None:
-        y_factor = units.factor(catalog.unit(y), common_unit(names, catalog))
+        y_factor = turbine.unit_factor(y, x)
     if y_factor == 1 and y < x:
         x, y, angle = y, x, 90 - angle
     if load.kind == "resultant":
@@ -148,6 +152,23 @@ def standard_form(load: Load, catalog: Catalog) -> tuple[Load, bool]:
     return Load.projection(x, y, round(angle, 9), y_factor=y_factor), negated
 
 
+def _standard_name(name: str, turbine: Turbine) -> str:
+    members = list(turbine.blades(name).values())
+    if len(members) == 1:
+        return turbine.require(members[0])
+    is_of_all = members and len(members) == len(turbine.twins(members[0]))
+    return (is_of_all and turbine.pooled_name(members[0])) or name
+
+
+def on_each_blade(tail: Tail, turbine: Turbine, dlc: str) -> dict[int, Tail]:
+    """The tails that a pooled tail is the largest of, by blade. Any other tail is its own, as blade 0."""
+    found = {}
+    for blade, channels in turbine.on_each_blade(tail.load.channels, dlc).items():
+        standard, negated = standard_form(replace(tail.load, channels=channels), turbine)
+        found[blade] = Tail(standard, OTHER_SIDE[tail.side] if negated else tail.side) if blade else tail
+    return found
+
+
 def time_series(load: Load, run: Run) -> Array:
     """The values in a run of a load in its standard form."""
     if load.kind == "channel":
@@ -159,11 +180,9 @@ def time_series(load: Load, run: Run) -> Array:
     return np.asarray(x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15))
 
 
-def greatest_severity(tail: Tail, catalog: Catalog) -> float:
-    """The bound that physics sets on a tail: a resultant, for one, is never negative. Infinite if there is none."""
-    if tail.side == "max":
-        return math.inf
-    if tail.load.kind == "resultant":
-        return 0.0
-    recipe = catalog.derived(tail.load.channels[0]) if tail.load.kind == "channel" else None
-    return math.inf if recipe is None or recipe.least is None else -recipe.least
+def greatest_severity(tail: Tail, turbine: Turbine) -> float:
+    """The bound that physics sets on a tail: a tension, for one, is never negative. Infinite if there is none."""
+    if tail.load.kind == "channel":
+        known = turbine.describe(tail.load.channels[0])
+        return known.most if tail.side == "max" else -known.least
+    return 0.0 if tail.load.kind == "resultant" and tail.side == "min" else math.inf

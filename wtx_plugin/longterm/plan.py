@@ -7,7 +7,6 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError
-from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.rotor import ROTOR_CHANNELS, azimuth_of
 from wtx_plugin.campaign.run import Run
@@ -17,9 +16,14 @@ from wtx_plugin.core.extrapolation import presets
 from wtx_plugin.core.extrapolation.estimator import Estimator
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.sides import OTHER_SIDE, SIGNS
-from wtx_plugin.longterm.loads import Load, Tail, standard_form, time_series
+from wtx_plugin.core.stats import peaks
+from wtx_plugin.longterm.loads import Load, Tail, on_each_blade, standard_form, time_series
 from wtx_plugin.longterm.methods import Methods, build_estimator
 from wtx_plugin.longterm.options import ExtrapolationOptions
+from wtx_plugin.turbine.model import Turbine
+
+_LONGEST_REVOLUTION = 30.0
+"""Seconds, of a rotor that produces power."""
 
 
 class LongTermPlan:
@@ -33,11 +37,12 @@ class LongTermPlan:
         self,
         options: ExtrapolationOptions,
         config: Config,
-        catalog: Catalog,
+        turbine: Turbine,
         offered: Methods,
         studied: Iterable[str] = (),
     ) -> None:
-        self.options, self.config, self.catalog = options, config, catalog
+        self.options, self.config, self.turbine, self.catalog = options, config, turbine, turbine.catalog
+        self._members: dict[Tail, list[Tail]] = {}
         self.from_tables = config.has_tables(options.dlc)
         self.estimator = self._main_estimator(offered)
         self._compared = [
@@ -46,14 +51,17 @@ class LongTermPlan:
             for estimator in (offered.estimators.values() if method == "all" else [build_estimator(method, offered)])
             if estimator != self.estimator
         ]
-        self._studied = {Load.channel(name) for name in studied}
+        self._studied = {standard_form(Load.channel(name), turbine)[0] for name in studied}
+        self._studied |= {each.load for load in self._studied for each in self.members(Tail(load, "max"))}
         toft_peaks = options.toft.peaks() if options.toft else []
         wanted = [self.estimator.extremes, *(estimator.extremes for estimator in self._compared), *toft_peaks]
         self.kinds = [kind for kind in dict.fromkeys(wanted) if kind.needs_series]
         """The kinds of extremes that are taken from the time series."""
         self.rotor_channels = ROTOR_CHANNELS if any(kind.needs_azimuth for kind in self.kinds) else ()
         self.tails: dict[Tail, int] = {}
-        """Both tails of every load, each with its row in a run's record."""
+        """Both tails of every load that is reduced, each with its row in a run's record."""
+        self.declared: dict[Tail, None] = {}
+        """Those that steps have asked for. A pooled one is reduced as the tails of its blades."""
 
     def _main_estimator(self, offered: Methods) -> Estimator:
         method = self.options.method
@@ -69,15 +77,24 @@ class LongTermPlan:
 
     def add(self, load: Load) -> None:
         """Have a load reduced, unless the same one has been added under any spelling."""
-        standard, _ = standard_form(load, self.catalog)
+        standard, _ = standard_form(load, self.turbine)
         if self.from_tables and standard.kind != "channel":
             raise ConfigError(f"{load.name} needs time series, and DLC {self.options.dlc} has only maxima")
         for side in SIGNS:
-            self.tails.setdefault(Tail(standard, side), len(self.tails))
+            self.declared[Tail(standard, side)] = None
+        for member in self.members(Tail(standard, "max")):
+            for side in SIGNS:
+                self.tails.setdefault(Tail(member.load, side), len(self.tails))
+
+    def members(self, tail: Tail) -> list[Tail]:
+        """The tail on each blade; or itself alone."""
+        if tail not in self._members:
+            self._members[tail] = list(on_each_blade(tail, self.turbine, self.options.dlc).values())
+        return self._members[tail]
 
     def tail(self, load: Load, side: str) -> Tail:
         """The tail whose fit answers for this side of a load."""
-        standard, negated = standard_form(load, self.catalog)
+        standard, negated = standard_form(load, self.turbine)
         return Tail(standard, OTHER_SIDE[side] if negated else side)
 
     @property
@@ -90,19 +107,30 @@ class LongTermPlan:
         return self._compared if load in self._studied else []
 
     def cache_key(self) -> object:
-        return [(tail, self._kinds_of(tail.load)) for tail in self.tails], self.kinds, self.options.split
+        return (
+            [(tail, self._kinds_of(tail.load)) for tail in self.tails],
+            self.kinds,
+            self.options.split,
+            self._hanging(),
+        )
 
     def _kinds_of(self, load: Load) -> list[Extremes]:
         return [kind for kind in self.kinds if load in self._studied or kind == self.estimator.extremes]
 
+    def _hanging(self) -> list[Load]:
+        channels = [tail.load for tail in self.tails if tail.side == "min" and tail.load.kind == "channel"]
+        return [load for load in channels if self.turbine.describe(load.channels[0]).swings_with_weight]
+
     def reduce(self, run: Run) -> Record:
         """What is kept of a run. It counts as one *segment*, or with `split` as one for every ten minutes.
 
-        durations : [segment]
+        starts, durations : [segment]
         maxima, times : [tail, segment]
             The greatest severity, and when it occurs.
         extracts, extents : [...] and [tail, segment, kind of extremes, 2]
             What each kind of extremes keeps, end to end, and where each part starts and stops.
+        weights : list of (tail, number)
+            For the least axial force of a blade, the blade's weight as this run shows it.
         """
         count = max(1, int(run.duration / iec.PERIOD + 0.01)) if self.options.split else 1
         edges = np.linspace(0, len(run.time) - 1, count + 1).round().astype(int)
@@ -128,9 +156,18 @@ class LongTermPlan:
                         start, stop = stop, stop + len(extracts[-1])
                         extents[row, segment, self.kinds.index(kind)] = start, stop
         return {
+            "starts": run.time[edges[:-1]],
+            "weights": [[self.tails[Tail(load, "min")], _weight_swing(load, run)] for load in self._hanging()],
             "durations": np.diff(run.time[edges]),
             "maxima": maxima,
             "times": times,
             "extracts": np.concatenate(extracts),
             "extents": extents,
         }
+
+
+def _weight_swing(load: Load, run: Run) -> float:
+    """In each revolution a blade's axial force swings by twice its weight, and by a little with the rotor speed."""
+    values, starts = time_series(load, run), peaks.block_starts(run.time, _LONGEST_REVOLUTION)
+    ranges = np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
+    return float(ranges.min()) / 2

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wtx_plugin.base import display
-from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError, FitError
 from wtx_plugin.base.figures import Figure, axis_label
 from wtx_plugin.base.frames import frame
+from wtx_plugin.campaign.model import RunInfo
 from wtx_plugin.config.options import valid_period, years
 from wtx_plugin.core import iec
+from wtx_plugin.core.extrapolation import presets
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.longterm.checks import Checks, Finding
 from wtx_plugin.longterm.figure import ExceedancePlot
@@ -149,7 +151,7 @@ class LongTermLoad:
         numpy.ndarray
             One probability for each load.
         """
-        return self.tail.fit.sf(self._sign * np.asarray(loads, float))
+        return self.tail.sf(self._sign * np.asarray(loads, float))
 
     def shares(self, return_period: str = "50y") -> pd.DataFrame:
         """Which wind bins the exceedances of `level` come from.
@@ -222,6 +224,30 @@ class LongTermLoad:
     def flags(self, return_period: str) -> list[str]:
         """What the checks find at a return period, for a table's `note` column."""
         return [finding.flag for finding in self.findings(_probability(return_period)) if finding.flag]
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether every run of a bin has the same extreme, so that there is nothing to extrapolate."""
+        if math.isnan(self.observed):
+            return False
+        samples = [sample for sample in self.tail.data.samples(self.tail.tail, presets.GUMBEL) if len(sample)]
+        return any(len(sample) > 1 for sample in samples) and all(sample.constant for sample in samples)
+
+    def is_doubtful(self, return_period: str) -> bool:
+        """Whether any of those is a warning."""
+        return any(finding.warning for finding in self.findings(_probability(return_period)))
+
+    def severest_runs(self, count: int) -> list[RunInfo]:
+        """Those with the most severe values; none for a table of maxima."""
+        segments = self.tail.data.segments
+        top = self.tail.data.largest(self.tail.tail, count) if segments.load_case.runs else []
+        return [segments.load_case.runs[segments.run_of[segment]] for segment, _ in top]
+
+    def governing_runs(self, return_period: str) -> list[tuple[float, Indices]]:
+        """Each fitted bin's share of the exceedances, with the positions of its runs in the load case."""
+        tail = self.tail
+        runs = [np.unique(tail.data.segments.run_of[tail.bins[number].members]) for number in tail.estimate.bins]
+        return list(zip(tail.shares(_probability(return_period)), runs, strict=True))
 
     def largest_rows(self, count: int) -> list[dict[str, Any]]:
         data, tail = self.tail.data, self.tail.tail

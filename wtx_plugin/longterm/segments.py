@@ -1,6 +1,7 @@
 """The stretches of time that a long-term fit counts as seeds: runs, their ten-minute parts, or a table's lines."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -23,44 +24,69 @@ class Segments:
     """Every segment of a DLC. `record` gives what `LongTermPlan.reduce` kept of a run."""
 
     def __init__(self, plan: LongTermPlan, load_case: LoadCase, record: Callable[[RunInfo], Record]) -> None:
-        self._plan, self._load_case, self._record = plan, load_case, record
+        self._plan, self.load_case, self._record = plan, load_case, record
         self._loaded: dict[Extremes, dict[Tail, list[Array]]] = {}
+        self._weights: dict[int, list[float]] = defaultdict(list)
         self.run_of: Indices
         """For each segment, the position of its run, or of its line, in the load case."""
         if table := load_case.table:
             self.durations, self.run_of = table.durations, np.arange(len(table.lines), dtype=np.int32)
             return
-        durations, maxima, times = [], [], []
+        starts, durations, maxima, times = [], [], [], []
         for kept in map(record, load_case.runs):
+            for row, weight in kept["weights"]:
+                self._weights[row].append(weight)
+            starts.append(kept["starts"].copy())
             durations.append(kept["durations"].copy())
             maxima.append(kept["maxima"].copy())
             times.append(kept["times"].copy())
         self.durations, self._maxima, self._times = np.concatenate(durations), np.hstack(maxima), np.hstack(times)
+        self._run_starts = np.repeat([each[0] for each in starts], list(map(len, starts)))
         self.run_of = np.repeat(np.arange(len(durations), dtype=np.int32), list(map(len, durations)))
 
     def of_runs(self, positions: Indices) -> Indices:
         """The segments of these runs, or of these lines of a table, in their order in the load case."""
-        return np.sort(positions) if self._load_case.table else np.flatnonzero(np.isin(self.run_of, positions))
+        return np.sort(positions) if self.load_case.table else np.flatnonzero(np.isin(self.run_of, positions))
 
     def maxima(self, tail: Tail) -> Array | None:
-        """The greatest severity in each segment; None for minima that a table lacks."""
-        if table := self._load_case.table:
+        """The greatest severity in each segment, over all blades if it is pooled; None for minima that a table
+        lacks."""
+        if (members := self._plan.members(tail)) != [tail]:
+            each = [maxima for maxima in map(self.maxima, members) if maxima is not None]
+            return np.asarray(np.max(each, axis=0)) if each else None
+        if table := self.load_case.table:
             column = table.values.get(tail.side, {}).get(tail.load.channels[0])
             return None if column is None else SIGNS[tail.side] * column
         return np.asarray(self._maxima[self._plan.tails[tail]])
 
+    def severest_member(self, tail: Tail, segment: int) -> Tail:
+        """The tail of the blade that has a segment's maximum."""
+        members = self._plan.members(tail)
+        each = [maxima[segment] for maxima in map(self.maxima, members) if maxima is not None]
+        return members[int(np.argmax(each))] if each else tail
+
+    def seconds_into_run(self, tail: Tail, segment: int) -> float:
+        """When a segment's maximum comes, from the start of its run. NaN for a table."""
+        return math.nan if self.load_case.table else self.source(tail, segment)["time"] - self._run_starts[segment]
+
+    def blade_weight(self, tail: Tail) -> float:
+        """For the least axial force of a blade, the weight of the blade; otherwise infinite."""
+        found = [self._weights.get(self._plan.tails[member]) for member in self._plan.members(tail)]
+        return max(float(np.quantile(each, 0.25)) if each else math.inf for each in found)
+
     def source(self, tail: Tail, segment: int) -> dict[str, Any]:
         """The file, time and wind speed of a segment's maximum. A table has a line in place of the time."""
         position = int(self.run_of[segment])
-        if table := self._load_case.table:
+        if table := self.load_case.table:
             file, speed = table.files[table.file_index[position]], float(table.wind_speed[position])
             return {"file": file, "time": math.nan, "wind_speed": speed, "line": int(table.lines[position])}
-        run, time = self._load_case.runs[position], float(self._times[self._plan.tails[tail], segment])
+        row = self._plan.tails[self.severest_member(tail, segment)]
+        run, time = self.load_case.runs[position], float(self._times[row, segment])
         return {"file": run.file, "time": time, "wind_speed": run.wind_speed}
 
     def origin(self, tail: Tail, segment: int) -> str:
         """The same, for a sentence."""
-        where, time = self._load_case.origin(int(self.run_of[segment])), self.source(tail, segment)["time"]
+        where, time = self.load_case.origin(int(self.run_of[segment])), self.source(tail, segment)["time"]
         return where if math.isnan(time) else f"{where} at {time:g} s"
 
     def extracts(self, tail: Tail, kind: Extremes) -> list[Array]:
@@ -76,7 +102,7 @@ class Segments:
         count = max(1, _LOADED_BYTES // (len(plan.kinds) * _EXTRACT_BYTES * len(self.durations)))
         rows = slice(plan.tails[first], plan.tails[first] + count)
         loaded: dict[Tail, list[Array]] = {tail: [] for tail in list(plan.tails)[rows]}
-        for kept in map(self._record, self._load_case.runs):
+        for kept in map(self._record, self.load_case.runs):
             extents = kept["extents"][rows, :, plan.kinds.index(kind)].tolist()
             for found, by_segment in zip(loaded.values(), extents, strict=True):
                 found += [kept["extracts"][start:stop].copy() for start, stop in by_segment]

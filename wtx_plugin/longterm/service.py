@@ -62,12 +62,15 @@ class LongTermService:
         key = dlc, load, load.name, side
         if key not in self._results:
             plan = self.plans[dlc]
-            tail = plan.tail(load, side)
-            if (dlc, tail) not in self._fits:
-                self._fits[dlc, tail] = TailFit(tail, self._data_of(dlc, notes))
-            unit = plan.catalog.unit(plan.catalog.require(load.channels[0]))
-            self._results[key] = LongTermLoad(load.name, unit, side, self._fits[dlc, tail], self._about_bins[dlc])
+            self._data_of(dlc, notes)
+            fit, unit = self._fit(dlc, plan.tail(load, side)), plan.turbine.unit(plan.turbine.require(load.channels[0]))
+            self._results[key] = LongTermLoad(load.name, unit, side, fit, self._about_bins[dlc])
         return self._results[key]
+
+    def _fit(self, dlc: str, tail: Tail) -> TailFit:
+        if (dlc, tail) not in self._fits:
+            self._fits[dlc, tail] = TailFit(tail, self._data[dlc], partial(self._fit, dlc))
+        return self._fits[dlc, tail]
 
     def bin_choices(self, dlc: str, notes: Notes) -> list[BinChoices]:
         """The wind bins, divided by the variants, turbulence levels and mixed conditions of their runs."""
@@ -138,7 +141,7 @@ class LongTermService:
         untold = []
         for probability in sorted(result.checked):
             for finding in result.checked[probability]:
-                if (result.tail, finding.flag) not in self._told:
+                if finding.message and (result.tail, finding.flag) not in self._told:
                     self._told.add((result.tail, finding.flag))
                     untold.append(finding)
         return untold

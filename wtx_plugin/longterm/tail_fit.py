@@ -1,11 +1,14 @@
 """One tail's fit, and all that follows from it. Nothing here is worked out twice."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
@@ -14,7 +17,9 @@ from wtx_plugin.core.extrapolation.composed import Composed
 from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
 from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm
 from wtx_plugin.core.extrapolation.shortcuts import WorstBin
+from wtx_plugin.core.stats.blades import odd_blade
 from wtx_plugin.longterm.bins import WindBin
+from wtx_plugin.longterm.covering import covered_by
 from wtx_plugin.longterm.data import Estimate, LongTermData
 from wtx_plugin.longterm.loads import Tail, greatest_severity
 
@@ -52,13 +57,14 @@ class OtherMethod:
 
 
 class TailFit:
-    """Loads here are severities, and probabilities are those of ten minutes."""
+    """Loads here are severities, and probabilities are those of ten minutes. `fit_of` gives any other tail's fit."""
 
-    def __init__(self, tail: Tail, data: LongTermData) -> None:
+    def __init__(self, tail: Tail, data: LongTermData, fit_of: Callable[[Tail], "TailFit"]) -> None:
+        self._fit_of, self.estimator = fit_of, data.for_tail(tail, data.plan.estimator)
         self.tail, self.data, self.options = tail, data, data.plan.options
         self.wanted = tuple(iec.exceedance(years(period)) for period in self.options.return_periods)
-        self._bound = greatest_severity(tail, data.plan.catalog)
-        self._unbounded_level = cache(lambda probability: self.fit.level(probability))
+        self.fitted_level = cache(lambda probability: self.fit.level(probability))
+        """The level of its own fit, before any bound or cover."""
         self._intervals = cache(self._resample)
         self.by_other_method = cache(self._fit_other)
 
@@ -108,8 +114,59 @@ class TailFit:
         return float(np.nanmax(np.abs([level, self.observed, self.data.observed(self.tail.opposite)])))
 
     def level(self, probability: float) -> float:
-        """The load that ten minutes exceed with this probability, held to what it can physically reach."""
-        return min(self._unbounded_level(probability), self._bound)
+        """The load that ten minutes exceed with this probability.
+
+        It is held to what it can physically reach, and raised to the loads that it must cover.
+        """
+        own, raised = min(self.fitted_level(probability), self.bound), self.raised_to(probability)
+        return raised[0] * raised[1].level(probability) if raised else own
+
+    def sf(self, severities: Array) -> Array:
+        """The exceedance curve that goes with `level`."""
+        exceeded = np.where(severities < self.bound, self.fit.sf(severities), 0.0)
+        for factor, other in self._covered:
+            exceeded = np.maximum(exceeded, other.sf(severities / factor))
+        return np.asarray(exceeded)
+
+    @cached_property
+    def bound(self) -> float:
+        """The greatest severity that physics allows. A run that has passed it has shown it to be wrong."""
+        stated = greatest_severity(self.tail, self.data.plan.turbine)
+        bound = stated if math.isfinite(stated) else self.data.segments.blade_weight(self.tail)
+        return max(bound, self.observed) if math.isfinite(self.observed) else bound
+
+    @cached_property
+    def odd_blade(self) -> int | None:
+        """For a pooled load, the position among its blades of one whose extremes differ from the others'."""
+        samples = self.fit.samples
+        maxima = [self.data.segments.maxima(member) for member in self.data.plan.members(self.tail)]
+        if len(maxima) < 2:
+            return None
+        used = np.concatenate([self.bins[number].members for number in self.estimate.bins])
+        by_blade = np.column_stack([each[used] for each in maxima if each is not None])
+        found = odd_blade(by_blade, max(float(np.abs(sample.maxima).mean()) for sample in samples))
+        return found[0] if found else None
+
+    @cached_property
+    def _covered(self) -> list[tuple[float, "TailFit"]]:
+        """Where the blades differ they are not one distribution, so each is fitted alone as well."""
+        plan = self.data.plan
+        among = plan.declared | dict.fromkeys(plan.members(self.tail) if self.odd_blade is not None else ())
+        found = []
+        for each in covered_by(self.tail, among, plan):
+            with suppress(FitError):
+                self._fit_of(each.tail).require_fit()
+                found.append((each.factor, self._fit_of(each.tail)))
+        return found
+
+    def raised_to(self, probability: float) -> tuple[float, "TailFit"] | None:
+        """The covered tail whose level is more severe than this one's own, with the factor on it."""
+        highest, found = min(self.fitted_level(probability), self.bound), None
+        for factor, other in self._covered:
+            with suppress(FitError):
+                if (level := factor * other.level(probability)) > highest:
+                    highest, found = level, (factor, other)
+        return found
 
     def _with_levels(self, probabilities: tuple[float, ...]) -> list[float]:
         found = []
@@ -138,18 +195,23 @@ class TailFit:
         none = dict.fromkeys(probabilities, (math.nan, math.nan))
         if not self.options.bootstrap:
             return Intervals(none)
-        estimator, rng = self.data.plan.estimator, np.random.default_rng(self.options.seed)
+        estimator, rng = self.estimator, np.random.default_rng(self.options.seed)
         try:
             offsets = resampled_offsets(estimator, self.resampleable, probabilities, self.options.bootstrap, rng)
         except FitError as error:
             return Intervals(none, str(error))
-        levels = np.array([self._unbounded_level(probability) for probability in probabilities])
-        lower, upper = np.minimum(levels + np.quantile(offsets, [0.05, 0.95], axis=0), self._bound).tolist()
-        return Intervals(dict(zip(probabilities, zip(lower, upper, strict=True), strict=True)))
+        levels = np.array([self.fitted_level(probability) for probability in probabilities])
+        lower, upper = np.minimum(levels + np.quantile(offsets, [0.05, 0.95], axis=0), self.bound).tolist()
+        ends = dict(zip(probabilities, zip(lower, upper, strict=True), strict=True))
+        for probability, (low, high) in ends.items():
+            if raised := self.raised_to(probability):
+                others = [raised[0] * end for end in raised[1].intervals(probability).ends[probability]]
+                ends[probability] = max(low, others[0]), max(high, others[1], self.level(probability))
+        return Intervals(ends)
 
     def shares(self, probability: float) -> list[float]:
         """Each fitted bin's share of the exceedances of the level."""
-        return list(self.fit.shares(self.level(probability)).tolist())
+        return list(self.fit.shares(self.fitted_level(probability)).tolist())
 
     def governing(self, probability: float) -> list[int]:
         """The fitted bins that matter, by their position, largest share first."""

@@ -1,21 +1,26 @@
 """Design loads against the config's `[allowable]` table."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from wtx_plugin.base.errors import ConfigError, ReadError, prefixed
-from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.config.model import Allowable, Config
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.design import deflection
+from wtx_plugin.design.extrapolated import FAILED
 from wtx_plugin.interface.results import Results
-from wtx_plugin.io import names, units
+from wtx_plugin.io import units
+from wtx_plugin.turbine.model import Turbine
 
 
-def allowable_loads(config: Config, catalog: Catalog) -> dict[str, Allowable]:
-    """The limits, by each channel's name and in its unit in the outputs."""
+def allowable_loads(config: Config, turbine: Turbine) -> dict[str, Allowable]:
+    """The limits, by each load's name and in its unit in the outputs."""
     with prefixed(ConfigError, "allowable"):
         return {
-            name: _in_unit(limit, name, catalog.unit(name))
+            name: _in_unit(limit, name, turbine.unit(name))
             for given, limit in config.allowable.items()
-            for name in catalog.select([given])
+            for name in turbine.select([given])
         }
 
 
@@ -28,28 +33,55 @@ def _in_unit(limit: Allowable, channel: str, unit: str) -> Allowable:
     return Allowable(min=low, max=high, unit=unit)
 
 
-def breaches(limits: dict[str, Allowable], results: Results) -> list[str]:
+def breaches(limits: dict[str, Allowable], results: Results, turbine: Turbine) -> list[str]:
     """A sentence for each limit that is exceeded, or that no design load exists to check."""
     found = []
-    loads = results.design_loads.to_dict("records") if limits else []
+    loads = [*results.design_loads.to_dict("records"), *_beyond_fifty_years(results)] if limits else []
     for channel, limit in limits.items():
-        for side, sign, bound in (("max", 1, limit.max), ("min", -1, limit.min)):
-            if bound is None:
-                continue
-            rows = [
-                row
-                for row in loads
-                if names.key(row["channel"]) == names.key(channel)
-                and row["side"] == side
-                and math.isfinite(row["design"])
-            ]
+        bounds = {side: bound for side, bound in (("max", limit.max), ("min", limit.min)) if bound is not None}
+        # A bare number limits both sides, and a resultant has only one.
+        meant = [side for side in bounds if side in turbine.describe(channel).sides] or list(bounds)
+        for side in meant:
+            sign, bound = SIGNS[side], bounds[side]
+            rows = [row for row in loads if row["side"] == side and _is_about(row["channel"], channel, limits, turbine)]
             if not rows:
                 found.append(f"{channel} {side}: no step gave a design load to check against {bound:g}")
                 continue
-            worst = max(rows, key=lambda row: sign * row["design"])
-            if sign * worst["design"] > sign * bound:
+            worst = max(rows, key=lambda row: sign * _in_unit_of(limit, row))
+            on_blade = f", blade {worst['blade']}" if worst["blade"] and worst["channel"] != channel else ""
+            if sign * _in_unit_of(limit, worst) > sign * bound:
                 found.append(
                     f"{channel} {side}: the design load {worst['design']:.6g} {worst['unit']} "
-                    f"({worst['basis']}) exceeds the allowable {bound:g} {limit.unit}"
+                    f"({worst['basis']}{on_blade}) {'exceeds' if sign * bound > 0 else 'is beyond'} the "
+                    f"allowable {bound:g} {limit.unit}"
                 )
-    return found
+            elif any(FAILED in row["note"] for row in rows):
+                found.append(f"{channel} {side}: its {FAILED}, so there is no design load to check against {bound:g}")
+    checked = results.overview.get("deflection", results.overview.get("campaign_deflection"))
+    rows = [] if checked is None else checked.to_dict("records")
+    return found + deflection.failures(rows, turbine.options.least_clearance)
+
+
+def _beyond_fifty_years(results: Results) -> list[dict[Any, Any]]:
+    """`design_loads` is at 50 years. A limit also holds for any longer return period that the config asks for."""
+    rows = results["extrapolation"].table.to_dict("records") if "extrapolation" in results else []
+    return [
+        row | {"basis": f"extrapolated to {row['return_period_years']:g}y", "blade": ""}
+        for row in rows
+        if row["return_period_years"] > 50 and math.isfinite(row["design"])
+    ]
+
+
+def _is_about(load: str, channel: str, limits: dict[str, Allowable], turbine: Turbine) -> bool:
+    """A limit on one blade holds for every blade, unless another blade has a limit of its own."""
+    if turbine.key(load) == turbine.key(channel):
+        return True
+    pooled = turbine.pooled_name(channel)
+    if not pooled or turbine.key(load) != turbine.key(pooled):
+        return False
+    return len({turbine.key(name) for name in limits} & set(map(turbine.key, turbine.twins(channel).values()))) == 1
+
+
+def _in_unit_of(limit: Allowable, row: Mapping[Any, Any]) -> float:
+    is_convertible = limit.unit and units.kind(row["unit"]) and units.kind(row["unit"]) == units.kind(limit.unit)
+    return float(row["design"] * (units.factor(row["unit"], limit.unit or "") if is_convertible else 1.0))

@@ -18,6 +18,7 @@ from wtx_plugin.campaign.model import LoadCase, MaximaTable
 from wtx_plugin.campaign.per_run.faults import is_load
 from wtx_plugin.campaign.per_run.summary import RunSummary
 from wtx_plugin.core import dlcs
+from wtx_plugin.design.step import DesignLoads
 from wtx_plugin.io import units
 from wtx_plugin.pipeline.plan import Plan
 
@@ -131,12 +132,10 @@ class Assembly:
 
     def _outside_the_tables(self, load_cases: Mapping[str, LoadCase]) -> dict[str, str]:
         """Warn of each DLC that has runs and gives no design load, though the job gives some. Returns remarks."""
-        tables = self._plan.steps.get("contemporaneous")
-        if not (tables or self._extrapolated()):
-            return {}
+        design, tables = self._plan.steps.get(DesignLoads.name), self._plan.steps.get("contemporaneous")
         remarks = {}
         for dlc, load_case in load_cases.items():
-            if dlc in self._extrapolated() or (tables and tables.reads(dlc)):
+            if design is None or design.reads(dlc):
                 continue
             known = dlcs.rule_of(dlc)
             if known and known.is_fatigue:
@@ -149,7 +148,7 @@ class Assembly:
             if load_case.table:
                 remedy = "A table of maxima holds no simultaneous values."
             elif tables is None:
-                remedy = "Add contemporaneous to steps."
+                remedy = "Give its case a rule and a load_factor."
             else:
                 remedy = (
                     f"Add it to contemporaneous.dlcs{'' if known else ', with a rule and a load_factor in its case'}."

@@ -19,7 +19,9 @@ from wtx_plugin.campaign.per_run import state
 from wtx_plugin.campaign.per_run.summary import summarise
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.model import Case
-from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.config.options import Options, normal_dlc, validate
+from wtx_plugin.config.turbine import ChannelOptions
+from wtx_plugin.design.step import DesignLoads
 from wtx_plugin.interface.requirements import require_dlc, require_site
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names
@@ -33,6 +35,7 @@ from wtx_plugin.pipeline.inputs.opening import open_input, with_module_files
 from wtx_plugin.pipeline.loading import PluginSpec
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
+from wtx_plugin.turbine.model import Turbine
 
 STEP_PREFIX = "step:"
 LONG_TERM = "(long term)"
@@ -64,6 +67,8 @@ class Needs:
     sources: tuple[str, ...]
     required_keys: frozenset[str]
     """Those of the sources that a run cannot do without."""
+    deflections: Mapping[str, str]
+    """For each tip clearance among the channels, the deflection of its blade."""
 
 
 class Plan:
@@ -78,8 +83,9 @@ class Plan:
             except ConfigError as error:
                 raise (error if plugin == BUILT_IN else PluginError(f"plugin {plugin}: {error}")) from None
         self.catalog.prefer(self.config.channels)
+        self.turbine = Turbine(self.catalog, self.config, self._described_by_plugins())
         with prefixed(ConfigError, "channels"):
-            self.channels = self.catalog.select(self.config.channels) if headers.by_dlc else []
+            self.channels = self.turbine.channels(self.turbine.select(self.config.channels)) if headers.by_dlc else []
         self.steps: dict[str, Step[Any]] = {}
         self.long_term: dict[str, LongTermPlan] = {}
         """By DLC."""
@@ -87,12 +93,25 @@ class Plan:
         """By step: the DLC and the loads that it wants of the long-term service."""
         extrapolation = settings.options.get("extrapolation")
         assert extrapolation is None or isinstance(extrapolation, ExtrapolationOptions)
-        for name, options in settings.options.items():
-            setup = Setup(self.config, self.catalog, self.channels, dict(self.steps), registry, extrapolation)
+        wanted = [(name, registry.steps[name], options) for name, options in settings.options.items()]
+        if not {"extrapolation", "contemporaneous"}.isdisjoint(settings.options):
+            wanted.append((DesignLoads.name, DesignLoads, Options()))
+        for name, step, options in wanted:
+            earlier = dict(self.steps)
+            setup = Setup(self.config, self.catalog, self.channels, earlier, registry, extrapolation, self.turbine)
             with self.in_step(name, f"while step {name!r} was set up"):
-                self.steps[name] = registry.steps[name](options, setup)
+                self.steps[name] = step(options, setup)
                 self._declare_loads(name, setup)
         self.needs = {dlc: self._needs(dlc) for dlc in headers.by_dlc}
+
+    def _described_by_plugins(self) -> Iterator[tuple[str, ChannelOptions]]:
+        for plugin, entry in list(self.registry.offers("wtx_describe_channels", catalog=self.catalog)):
+            if not (isinstance(entry, Mapping) and isinstance(entry.get("name"), str)):
+                raise PluginError(f"plugin {plugin}: wtx_describe_channels must give dicts with a name, not {entry!r}")
+            try:
+                yield entry["name"], validate(ChannelOptions, {key: entry[key] for key in entry if key != "name"})
+            except ConfigError as error:
+                raise PluginError(f"plugin {plugin}: the description of {entry['name']}: {error}") from None
 
     def _declare_loads(self, step: str, setup: Setup) -> None:
         dlc = normal_dlc(self.steps[step].long_term_dlc())
@@ -104,13 +123,13 @@ class Plan:
             options, studied = setup.extrapolation, setup.extrapolated_channels
             if options is None or options.dlc != dlc:
                 options, studied = ExtrapolationOptions(dlc=dlc), []
-            self.long_term[dlc] = LongTermPlan(options, self.config, self.catalog, self.registry, studied)
+            self.long_term[dlc] = LongTermPlan(options, self.config, self.turbine, self.registry, studied)
         for load in loads:
             self.long_term[dlc].add(load)
 
     def owner(self, step: str) -> str:
         """The plugin that a step comes from."""
-        return self.registry.owners["step", step]
+        return BUILT_IN if step == DesignLoads.name else self.registry.owners["step", step]
 
     @contextmanager
     def in_step(self, step: str, doing: str) -> Iterator[None]:
@@ -132,8 +151,10 @@ class Plan:
         for case in self.config.case:
             if case.dlc == dlc and case.wind_channel and not case.maxima:
                 optional.append(self.catalog.require(case.wind_channel))
+        deflections = self.turbine.deflections_at(required)
+        optional += [*deflections, *deflections.values()]
         sources, keys = self.catalog.sources([*required, *optional]), map(names.key, self.catalog.sources(required))
-        return Needs(steps, list(dict.fromkeys(required)), tuple(sources), frozenset(keys))
+        return Needs(steps, list(dict.fromkeys(required)), tuple(sources), frozenset(keys), deflections)
 
     def fingerprint(self, case: Case) -> list[object]:
         """All settings that the records of a case's runs depend on: not the site, nor which files match."""
@@ -142,6 +163,7 @@ class Plan:
             self._with_steps,
             case.model_dump(exclude={"files", "exclude", "runs", "fields", "weights", "load_factor", "rule"}),
             self.config.derived,
+            needs.deflections,
             [(name, self.catalog.unit(name)) for name in (*needs.channels, *needs.sources)],
         ]
         if self.registry.plugins_take("wtx_register_channels", "config"):
@@ -187,7 +209,7 @@ class Plan:
             full_duration = run.duration
             self.registry.call("wtx_prepare_run", run=run, case=case)
             wind = self.catalog.require(case.wind_channel) if case.wind_channel else None
-            found = summarise(run, needs.channels, wind, full_duration).record()
+            found = summarise(run, needs.channels, wind, full_duration, needs.deflections).record()
         if not self._with_steps:
             return records.encode(found)
         for step in needs.steps:

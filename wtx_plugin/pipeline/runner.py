@@ -23,6 +23,8 @@ from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
 from wtx_plugin.campaign.per_run.summary import RunSummary
 from wtx_plugin.campaign.run_table import Listing, expand_tables
 from wtx_plugin.config.model import Allowable
+from wtx_plugin.design.step import DesignLoads
+from wtx_plugin.interface import design_table
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import Results, StepResult
 from wtx_plugin.longterm.service import LongTermService, StepLoads
@@ -78,7 +80,7 @@ class Job:
             read = self._read_campaign(store, notes, with_steps=True)
             steps = self._compute(read.plan, read.campaign.load_cases, store, read.campaign.further_inputs, notes)
         results = self._results(read, steps, notes)
-        results = replace(results, exceeded=breaches(read.limits, results))
+        results = replace(results, exceeded=breaches(read.limits, results, read.plan.turbine))
         if self.out is not None:
             write_folder(results, self.out, read.plan.registry)
         return results
@@ -115,7 +117,7 @@ class Job:
             headers = sample_headers(config, inventory, tables, registry, cache)
         with _naming_sheets(tables):
             plan = Plan(settings, registry, headers, with_steps)
-        limits = allowable_loads(config, plan.catalog)
+        limits = allowable_loads(config, plan.turbine)
         _note_channels(plan, notes)
 
         recipe = Recipe(os.urandom(16).hex(), listing.raw, registry.specs, self.plugins, headers, with_steps)
@@ -138,12 +140,14 @@ class Job:
                 )
 
     def _results(self, read: _Read, steps: Mapping[str, StepResult], notes: Notes) -> Results:
-        # A plugin's step keeps its name and its file, should it be called `runs` or `coverage`.
-        tables = {
-            f"campaign_{name}" if name in steps else name: table
-            for name, table in read.campaign.tables.items()
-            if len(table)
-        }
+        steps = dict(steps)
+        design = steps.pop(DesignLoads.name, None)
+        if design is None:  # a plugin's step may still give design loads
+            design = StepResult(design_table.governing(design_table.rows_of_steps({n: steps[n].table for n in steps})))
+        own = {design_table.NAME: design.table, **design.tables, **read.campaign.tables}
+        # A plugin's table keeps its name and its file, should it be called like one of these.
+        taken = {*steps, *(f"{name}_{what}" for name, result in steps.items() for what in result.tables)}
+        tables = {f"campaign_{name}" if name in taken else name: table for name, table in own.items() if len(table)}
         return Results(
             steps,
             notes.items,
@@ -234,7 +238,7 @@ def _import_pandas() -> None:
 def _note_channels(plan: Plan, notes: Notes) -> None:
     for name, spec in plan.config.derived.items():
         if spec.envelope and spec.side != "abs" and name in plan.channels:
-            notes.inform(f"{name} follows the {spec.side} of its channels, so its other side is not their extreme")
+            notes.inform(f"{name} follows the {spec.side} of its channels, so its other side is no design load")
     matched = {name for pattern in plan.config.channels for name in plan.catalog.matching(pattern)}
     if skipped := sorted(matched - set(plan.channels)):
         notes.inform(f"wildcards pass over channels that are INVALID or not in every DLC: {first_few(skipped, 10)}")

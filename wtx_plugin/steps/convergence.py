@@ -74,7 +74,7 @@ class _Study:
         """At the longest return period."""
         tail, probability = load.tail, load.tail.wanted[-1]
         level = tail.fit.level(probability)
-        estimator = tail.data.plan.estimator
+        estimator = tail.estimator
         return cls(
             load, estimator, tail.resampleable, probability, level, tail.size(level), resamples, tail.options.seed
         )
@@ -96,7 +96,7 @@ class Convergence(Step[ConvergenceOptions]):
     def __init__(self, options: ConvergenceOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         extrapolated = setup.extrapolated_channels
-        self.loads = setup.catalog.select(options.channels) if options.channels else extrapolated
+        self.loads = setup.turbine.select(options.channels) if options.channels else extrapolated
         if missing := [name for name in self.loads if name not in extrapolated]:
             raise ConfigError(f"{first_few(missing)} must be among the extrapolated channels")
 

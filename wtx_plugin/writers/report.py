@@ -9,7 +9,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from wtx_plugin._version import __version__
 from wtx_plugin.base.frames import frame
@@ -74,7 +73,6 @@ def write_report(results: Results, folder: Path) -> None:
         }
         for step, result in results.items()
     ]
-    loads = results.design_loads
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -83,7 +81,7 @@ def write_report(results: Results, folder: Path) -> None:
         created=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         results=results,
         runs=sum("dlc" in item for item in results.inputs),
-        loads=[_table(_design_view(str(step), rows)) for step, rows in loads.groupby("step", sort=False)],
+        loads=[_table(view) for view in _design_views(results)],
         sections=sections,
         inputs=_table(View("", frame(list(results.inputs)))),
         config=json.dumps(results.config, indent=2, ensure_ascii=False),
@@ -91,20 +89,20 @@ def write_report(results: Results, folder: Path) -> None:
     (folder / "report.html").write_text(printable(page), "utf-8")
 
 
-def _design_view(step: str, rows: Any) -> View:
-    columns = [
-        "channel",
-        "unit",
-        "side",
-        "basis",
-        "characteristic",
-        "lower",
-        "upper",
-        "load_factor",
-        "design",
-    ]
-    table = rows[[column for column in columns if column not in ("lower", "upper") or rows[column].notna().any()]]
-    return View(f"From {step}", table, marked=[(row, "design") for row in range(len(table))])
+def _design_views(results: Results) -> list[View]:
+    loads, views = results.design_loads, []
+    if len(loads):
+        wanted = ["component", "channel", "unit", "side", "basis", "characteristic", "lower", "upper", "load_factor"]
+        wanted += ["design", "simulated", "note"]
+        table = loads[[column for column in wanted if (loads[column].notna() & (loads[column] != "")).any()]]
+        caption = "The governing value of each load over all DLCs."
+        if "simulated" in table:
+            caption += " Beside a doubtful fit, simulated is the most severe design load that needs no extrapolation."
+        views.append(View("", table, caption, [(row, "design") for row in range(len(table))]))
+    if "deflection" in results.overview:
+        table = results.overview["deflection"].drop(columns=["dlc", "file", "time"])
+        views.append(View("Tip deflection towards the tower", table, "Lengths are in m."))
+    return views
 
 
 def _table(view: View) -> _Table:

@@ -1,6 +1,6 @@
 """What is noted of every run, whatever the steps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.per_run import faults
 from wtx_plugin.campaign.per_run.state import Wind, held_settings, wind_of
 from wtx_plugin.campaign.run import Run
+from wtx_plugin.io import units
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class RunSummary:
     other_units: dict[str, str]
     """The unit of each channel that had to be converted."""
     warnings: list[str]
+    undeflected: dict[str, float]
+    """See `RunInfo`."""
 
     def record(self) -> Record:
         return vars(self) | {"wind": vars(self.wind)}
@@ -46,8 +49,10 @@ class RunSummary:
         return cls(**record | rebuilt)
 
 
-def summarise(run: Run, channels: Sequence[str], wind_channel: str | None, full_duration: float) -> RunSummary:
-    """Check all of `channels`, so that one `ReadError` tells of them all."""
+def summarise(
+    run: Run, channels: Sequence[str], wind_channel: str | None, full_duration: float, deflections: Mapping[str, str]
+) -> RunSummary:
+    """Check all of `channels`, so that one `ReadError` tells of them all. `deflections` are by tip clearance."""
     if len(run.time) < 2:
         run.warnings.append("it has a single row")
     extremes, flaws = np.empty((len(channels), 2)), []
@@ -76,7 +81,14 @@ def summarise(run: Run, channels: Sequence[str], wind_channel: str | None, full_
         faults.standstills(run, loads, extremes),
         {name: unit for name, unit in stored.items() if unit != run.unit(name)},
         run.warnings,
+        {name: _undeflected(run, name, tip) for name, tip in deflections.items() if name in run and tip in run},
     )
+
+
+def _undeflected(run: Run, clearance: str, deflection: str) -> float:
+    row = run.extreme_rows(clearance)[1]
+    moved = abs(run[deflection][row]) * units.factor(run.unit(deflection), run.unit(clearance))
+    return float(run[clearance][row] + moved)
 
 
 def _time_step(time: Array) -> float:

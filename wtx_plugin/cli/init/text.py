@@ -8,10 +8,12 @@ from wtx_plugin.campaign.catalog import Catalog
 from wtx_plugin.campaign.files import FARM_FILE
 from wtx_plugin.campaign.model import LoadCase
 from wtx_plugin.cli.init.folder import Folder
+from wtx_plugin.config.model import Config
 from wtx_plugin.core import dlcs
 from wtx_plugin.io import names
+from wtx_plugin.turbine.model import ANY_BLADE, Turbine
 
-_MAIN_LOADS = ("OoPDefl1", "B1TipTDxr", "YawBrMyp", "TwrBsMyt", "TwrBsMxt")
+_MAIN_LOADS = ("OoPDefl1", "B1TipTDxr", "TipClrnc1", "YawBrMyp", "TwrBsMyt", "TwrBsMxt")
 
 
 def _toml(value: object) -> str:
@@ -30,9 +32,10 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
         return [name for channel in channels if (name := catalog.find(channel))]
 
     pair = next((present(pair) for pair in names.FLAP_AND_EDGE if len(present(pair)) == 2), [])
+    turbine = Turbine(catalog, Config())
     channels = [*(pair or present(pair[0] for pair in names.FLAP_AND_EDGE)), *present(_MAIN_LOADS)]
+    channels = [(len(turbine.twins(name)) > 1 and turbine.pooled_name(name)) or name for name in channels]
     channels = channels or list(dict.fromkeys(name for name, _ in found.header))[:12]
-    sections = {section: max(map(present, choices), key=len) for section, choices in names.SECTIONS.items()}
     in_order = sorted(found.files, key=lambda dlc: (len(dlc.partition(".")[0]), dlc))
     rules = {dlc: dlcs.rule_of(dlc) for dlc in in_order}
     ultimate = [dlc for dlc, rule in rules.items() if rule and not rule.is_fatigue]
@@ -65,14 +68,31 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
         lines += ["", "[extrapolation]", 'return_periods = ["50y"]']
         lines.append('# compare = ["gumbel", "acer"]  # other methods beside the default')
     if ultimate:
-        lines += ["", "[contemporaneous]", 'companions = "scale"  # or mean, signed_mean, simultaneous, all_extremes']
+        lines += [
+            "",
+            "[contemporaneous]",
+            'companions = "conditional"  # or scale, mean, signed_mean, simultaneous, all_extremes',
+        ]
         if None in rules.values():
             lines.append(f"dlcs = {_toml(ultimate)}  # every run warns of the DLCs that are left out here")
-        listed = [f"{name} = {_toml(own)}" for name, own in sections.items() if len(own) > 1]
-        lines += ["", "[contemporaneous.sections]", *listed] if listed else []
+        lines += _sections(turbine)
     if extrapolate and pair:
         lines += ["", "[contours]  # runs once it is in steps", f"pairs = {_toml([pair])}  # flapwise first"]
     return "\n".join(lines) + "\n"
+
+
+def _sections(turbine: Turbine) -> list[str]:
+    """Every component that the files hold. Those at each node of a blade are many, so the user picks among them."""
+    if not turbine.components:
+        return []
+    pooled = any(name.endswith(ANY_BLADE) for own in turbine.components.values() for name in own)
+    lines = [
+        "",
+        "[contemporaneous.sections]" + (f"  # {ANY_BLADE} is whichever blade has the extreme" if pooled else ""),
+    ]
+    for name, own in turbine.components.items():
+        lines.append(f"{'# ' if name.startswith('blade_node') else ''}{name} = {_toml(own)}")
+    return lines
 
 
 def _case(found: Folder, dlc: str, patterns: list[str], matched: set[str]) -> list[str]:

@@ -46,3 +46,23 @@ def mean_angle(angles: Array, turn: float) -> float:
     radians = angles * (2 * math.pi / turn)
     mean = math.atan2(np.sin(radians).mean(), np.cos(radians).mean()) * turn / (2 * math.pi)
     return mean + turn if mean < -1e-9 and angles.min() >= 0 else mean
+
+
+def given_level(peaks: Array, means: Array, driving: Array, driving_means: Array, level: float) -> Array:
+    """The loads that go with a driving load at a `level` beyond its peaks, from the highest runs of one wind bin.
+
+    `peaks` [run, load] holds the loads at each run's extreme `driving` load, and `means` their means in that run. Each
+    load is taken to leave its mean in proportion as the driving load leaves its own:
+
+        c(level) = mean(c) + (level - mean(d)) * (peak(c) - mean(c)) / (peak(d) - mean(d))
+
+    with peaks and means averaged over the runs. A constant stays constant, and a load that is a multiple of the
+    driving one stays that multiple. A NaN in `peaks` leaves that run out for that load.
+    """
+    known = np.isfinite(peaks) & np.isfinite(means)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        weights = known / known.sum(axis=0)
+        peak, mean = (np.sum(weights * np.where(known, each, 0), axis=0) for each in (peaks, means))
+        rise = (driving - driving_means) @ weights
+        slope = np.where(rise > 0, (peak - mean) / rise, 0.0)
+    return np.asarray(peak + slope * (level - driving @ weights))

@@ -126,7 +126,7 @@ class LongTerm:
 
     def without_extracts(self) -> Self:
         """The same distribution in far less memory. It can no longer be resampled."""
-        return replace(self, samples=[replace(sample, extracts=()) for sample in self.samples])
+        return replace(self, samples=[replace(sample, extracts=(), blades=()) for sample in self.samples])
 
     def sf(self, x: ArrayLike) -> Array:
         return Mixture(self.parts, self.weights).sf(x)

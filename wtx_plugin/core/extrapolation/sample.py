@@ -25,6 +25,8 @@ class Sample:
         For each run, what the estimator's `Extremes` kept of it.
     wind_exceeded : float
         The site's probability of a higher wind speed.
+    blades : sequence of Sample
+        For a load over all blades, the same runs on each. An estimator need not look at them.
 
     Examples
     --------
@@ -41,6 +43,7 @@ class Sample:
     durations: Array
     extracts: Sequence[Array] = ()
     wind_exceeded: float = 0.5
+    blades: Sequence["Sample"] = ()
 
     def __len__(self) -> int:
         return len(self.maxima)
@@ -58,4 +61,5 @@ class Sample:
     def take(self, runs: Indices) -> Self:
         """The same bin with only, or repeatedly, these runs."""
         extracts = [self.extracts[run] for run in runs] if self.extracts else ()
-        return replace(self, maxima=self.maxima[runs], durations=self.durations[runs], extracts=extracts)
+        blades = [blade.take(runs) for blade in self.blades]
+        return replace(self, maxima=self.maxima[runs], durations=self.durations[runs], extracts=extracts, blades=blades)

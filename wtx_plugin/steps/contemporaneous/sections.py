@@ -1,137 +1,141 @@
 """A section's channels and resultants, and the time steps of a run at which they are extreme."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from wtx_plugin.base.arrays import Array
-from wtx_plugin.campaign.catalog import Catalog
+from wtx_plugin.base.arrays import Array, Mask
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.core.sides import SIGNS
-from wtx_plugin.io import names, units
+from wtx_plugin.design.driver import Driver
+from wtx_plugin.io import units
 from wtx_plugin.longterm.loads import Load
+from wtx_plugin.steps.contemporaneous import pairs
+from wtx_plugin.steps.contemporaneous.pairs import Resultant
+from wtx_plugin.turbine.description import Description
+from wtx_plugin.turbine.model import Turbine
 
-_SIX = ("fx", "fy", "fz", "mx", "my", "mz")
-
-
-@dataclass(frozen=True)
-class Resultant:
-    """The transverse force or moment of a section. `x` and `y` are positions among its channels."""
-
-    name: str
-    angle_name: str
-    x: int
-    y: int
-    y_factor: float
-    """Converts y to the unit of x, which is the resultant's."""
-
-    def size(self, x: Array, y: Array) -> Array:
-        return np.asarray(np.sqrt(x * x + (self.y_factor * y) ** 2))
-
-    def angle(self, x: Array, y: Array) -> Array:
-        return np.asarray(np.degrees(np.arctan2(self.y_factor * y, x)))
+TIME, BLADE = -2, -1
+"""Their places in a time step."""
 
 
 @dataclass(frozen=True)
-class Driver:
-    """One row of a section's table. `column` is None for a resultant."""
+class RowDriver(Driver):
+    """One row of a section's table. A channel has a `column`, a resultant its pair, and a derived resultant both."""
 
-    load: Load
-    unit: str
-    side: str
-    factored: bool
     column: int | None = None
     resultant: Resultant | None = None
-
-    @property
-    def name(self) -> str:
-        return self.load.name
 
 
 @dataclass(frozen=True)
 class Section:
     """Channels whose simultaneous values belong together.
 
-    A time step is held as a row: the `channels`, then the `reported` ones, then the time.
+    A time step is held as a row: the `channels`, then the `reported` ones, the time and the blade. A load over all
+    blades is that of the row's blade, and NaN if that blade lacks it.
     """
 
     name: str
     channels: list[str]
     reported: list[str]
     units: list[str]
-    is_load: list[bool]
-    """For each entry of a row but time: whether it is scaled and factored."""
+    descriptions: list[Description]
+    """Like `units`, for the channels and then the reported ones."""
+    members: list[dict[int, str]]
+    """For each channel: by blade, those that it stands for. One that is not pooled stands for itself, as blade 0."""
     resultants: list[Resultant]
+    derived_resultants: dict[int, Resultant]
 
     @classmethod
-    def of(cls, name: str, channels: list[str], report_only: list[str], catalog: Catalog) -> "Section":
+    def of(cls, name: str, channels: list[str], report_only: list[str], turbine: Turbine) -> "Section":
         reported = [channel for channel in report_only if channel not in channels]
-        unit_names = [catalog.unit(channel) for channel in (*channels, *reported)]
-        is_load = [
-            channel not in report_only and units.kind(unit) != "angle"
-            for channel, unit in zip((*channels, *reported), unit_names, strict=True)
+        every = [*channels, *reported]
+        known = [turbine.describe(channel) for channel in every]
+        known = [
+            replace(each, role="operating", assumed=False) if channel in report_only else each
+            for channel, each in zip(every, known, strict=True)
         ]
-        return cls(name, channels, reported, unit_names, is_load, list(_resultants(name, channels, unit_names)))
+        return cls(
+            name,
+            channels,
+            reported,
+            [turbine.unit(channel) for channel in every],
+            known,
+            [turbine.blades(channel) or {0: channel} for channel in channels],
+            pairs.resultants(name, channels, known[: len(channels)], turbine),
+            pairs.of_derived(channels, turbine),
+        )
 
     @cached_property
-    def drivers(self) -> list[Driver]:
+    def labels(self) -> list[str]:
+        """The columns of the channels and of the reported ones."""
+        return list(map(units.label, (*self.channels, *self.reported), self.units))
+
+    @cached_property
+    def is_load(self) -> Mask:
+        """For each entry of a row: whether it is scaled and factored."""
+        return np.array([*(each.is_factored for each in self.descriptions), False, False])
+
+    @cached_property
+    def drivers(self) -> list[RowDriver]:
         own = [
-            Driver(Load.channel(channel), self.units[i], side, self.is_load[i], column=i)
+            RowDriver(
+                Load.channel(channel), self.units[i], side, self.descriptions[i], i, self.derived_resultants.get(i)
+            )
             for i, channel in enumerate(self.channels)
             for side in SIGNS
+            if side in self.descriptions[i].sides
         ]
         for each in self.resultants:
             load = Load.resultant(self.channels[each.x], self.channels[each.y], name=each.name)
-            own.append(Driver(load, self.units[each.x], "max", True, resultant=each))
+            x = self.descriptions[each.x]
+            known = Description(x.role, component=x.component, blade=x.blade, sides=("max",), least=0.0)
+            own.append(RowDriver(load, self.units[each.x], "max", known, resultant=each))
         return own
 
-    def extreme_steps(self, run: Run) -> tuple[Array, Array]:
-        """For each driver: its greatest severity in the run, and the time step at which it has it, as a row."""
-        steps, severities = [], []
-        for channel in self.channels:
-            values, (highest, lowest) = run[channel], run.extreme_rows(channel)
-            steps += [highest, lowest]
-            severities += [values[highest], -values[lowest]]
-        for each in self.resultants:
-            size = each.size(run[self.channels[each.x]], run[self.channels[each.y]])
-            steps.append(int(size.argmax()))
-            severities.append(size[steps[-1]])
-        at, missing = np.array(steps), np.full(len(steps), np.nan)
-        columns = [run[channel][at] for channel in self.channels]
-        columns += [run[channel][at] if channel in run else missing for channel in self.reported]
-        return np.array(severities), np.array([*columns, run.time[at]]).T
+    def reduce(self, run: Run) -> tuple[Array, Array, Array]:
+        """For each driver, its greatest severity in the run and the row at that time; and the means [blade,
+        channel]."""
+        members = [{blade: name for blade, name in each.items() if name in run} for each in self.members]
+        severities, rows, blades = (
+            np.array(each)
+            for each in zip(*(self._extreme(run, driver, members) for driver in self.drivers), strict=True)
+        )
+        steps = np.full((len(rows), len(self.labels) + 2), np.nan)
+        means = np.full((max(blade for each in self.members for blade in each) + 1, len(members)), np.nan)
+        if pooled := next((each for each in members if 0 not in each), None):
+            # A row that no blade drives shows the blade on which the first pooled load is largest.
+            largest = np.array(list(pooled))[np.abs([run[name][rows] for name in pooled.values()]).argmax(axis=0)]
+            blades = np.where(blades > 0, blades, largest)
+        for column, own in enumerate(members):
+            for blade, name in own.items():
+                values, wanted = run[name], blades == blade if blade else slice(None)
+                steps[wanted, column] = values[rows[wanted]]
+                means[blade if blade else slice(None), column] = np.add.reduce(values) / len(values)
+        for column, name in enumerate(self.reported, start=len(members)):
+            if name in run:
+                steps[:, column] = run[name][rows]
+        steps[:, TIME], steps[:, BLADE] = run.time[rows], blades
+        return severities, steps, means
+
+    def _extreme(self, run: Run, driver: RowDriver, members: list[dict[int, str]]) -> tuple[float, int, int]:
+        """The severity, the row of the run and the blade."""
+        found = []
+        if driver.column is not None:
+            for blade, name in members[driver.column].items():
+                row = run.extreme_rows(name)[driver.side == "min"]
+                found.append((SIGNS[driver.side] * float(run[name][row]), row, blade))
+        elif each := driver.resultant:
+            for blade, x, y in on_each_blade(members[each.x], members[each.y]):
+                size = each.size(run[x], run[y])
+                found.append((float(size.max()), int(size.argmax()), blade))
+        severity, row, blade = max(found, key=lambda one: one[0])
+        return severity, row, blade or driver.description.blade or 0
 
 
-def _resultants(section: str, channels: list[str], unit_names: list[str]) -> Iterator[Resultant]:
-    """Those of a section that holds the six components of one place, known by name or else by order."""
-    places: dict[str, dict[str, int]] = {}
-    for i, channel in enumerate(channels):
-        if found := names.component(channel):
-            places.setdefault(found[0], {})[found[1]] = i
-    whole = [components for components in places.values() if len(components) == len(_SIX)]
-    if not places and [units.kind(unit) for unit in unit_names[: len(channels)]] == ["force"] * 3 + ["moment"] * 3:
-        whole = [dict(zip(_SIX, range(6), strict=True))]
-    for letter in "FM" if len(whole) == 1 else "":
-        x, y = (whole[0][letter.lower() + axis] for axis in "xy")
-        if units.kind(unit_names[x]) == units.kind(unit_names[y]) and (
-            units.kind(unit_names[x]) or unit_names[x] == unit_names[y]
-        ):
-            yield Resultant(
-                f"{section}_{letter}res",
-                f"{section}_{letter}angle",
-                x,
-                y,
-                units.factor(unit_names[y], unit_names[x]),
-            )
-
-
-def moment_pair(channels: Sequence[str], catalog: Catalog) -> tuple[str, str] | None:
-    """The first two channels that are the x and y moments of one place."""
-    by_component = {names.component(channel): channel for channel in channels}
-    for found, channel in by_component.items():
-        partner = by_component.get((found[0], "my")) if found and found[1] == "mx" else None
-        if partner and units.kind(catalog.unit(channel)) == units.kind(catalog.unit(partner)) == "moment":
-            return channel, partner
-    return None
+def on_each_blade(x: dict[int, str], y: dict[int, str]) -> list[tuple[int, str, str]]:
+    """Each blade that has both of two loads, with their channels. Blade 0 stands for any."""
+    return [
+        (first or second, x[first], y[second]) for first in x for second in y if first == second or 0 in (first, second)
+    ]

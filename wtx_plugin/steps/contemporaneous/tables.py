@@ -2,36 +2,24 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from wtx_plugin.base.errors import first_few
-from wtx_plugin.base.figures import Figure, axis_label
+from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.io import units
 from wtx_plugin.steps.contemporaneous import figures
-from wtx_plugin.steps.contemporaneous.groups import Choice
-from wtx_plugin.steps.contemporaneous.rows import COLUMNS
+from wtx_plugin.steps.contemporaneous.roses import Rose
+from wtx_plugin.steps.contemporaneous.rows import COLUMNS, FAVOURABLE_WEIGHT
 from wtx_plugin.steps.contemporaneous.sections import Section
 
 Row = dict[str, Any]
+EXCEEDS = "exceeds its own design value"
 _KEYS = ("section", "channel", "unit", "side")
-
-
-@dataclass(frozen=True)
-class Rose:
-    """A pair of loads, and by DLC the choice for each direction."""
-
-    x: str
-    y: str
-    unit: str
-    choices: dict[str, list[Choice]]
 
 
 class Tables:
@@ -48,7 +36,12 @@ class Tables:
         self._governing = [ranked[0] for ranked in self._ranked]
 
     def result(self, notes: Notes) -> StepResult:
-        cells = dict.fromkeys(key for row in self._governing for key in row if key not in COLUMNS)
+        if count := self._flag_companions():
+            notes.inform(
+                f"in {count} row(s) a companion or a resultant {EXCEEDS}, because each row follows its driving load "
+                "alone. The note of each such row names it."
+            )
+        cells = dict.fromkeys(key for row in self._governing for key in _cells(row))
         columns = [*COLUMNS, *cells]
         ranking = self._ranking()
         tables = {"dlc": frame(self._rows, columns), "ranking": frame(ranking)}
@@ -58,8 +51,8 @@ class Tables:
             caption = "Design loads. If DLC 1.3 covers root moments and tip deflection, DLC 1.1 may stop at those."
             views.append(View("DLC 1.3 against the extrapolated DLC 1.1", tables["dlc13"], caption))
         if self._roses:
-            tables["roses"] = frame([row for rose in self._roses for row in self._rose_rows(rose)])
-        drawn = [self._rose_figure(rose) for rose in self._roses]
+            tables["roses"] = frame([row for rose in self._roses for row in rose.rows()])
+        drawn = [rose.figure(self._governing) for rose in self._roses]
         for section in self._sections if len(self._ranked[0]) > 1 else []:
             own = [row for row in ranking if row["section"] == section.name]
             first = f" (first {figures.MOST_RANKED} rows)" if len(section.drivers) > figures.MOST_RANKED else ""
@@ -106,8 +99,9 @@ class Tables:
 
     def _view(self, section: Section) -> View:
         rows = [row for row in self._governing if row["section"] == section.name]
-        cells = [key for key in rows[0] if key not in COLUMNS]
-        table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, "file", "time"])
+        cells = _cells(rows[0])
+        blade = ["blade"] if any(row["blade"] for row in rows) else []
+        table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, *blade, "file", "time", "note"])
         table["file"] = [file.rpartition("/")[2] for file in table["file"]]
         own = [name for each in section.resultants for name in (each.name, each.angle_name)]
         short = {
@@ -121,34 +115,24 @@ class Tables:
             marked,
         )
 
-    def _rose_rows(self, rose: Rose) -> list[Row]:
-        return [
-            {
-                "x_channel": rose.x,
-                "y_channel": rose.y,
-                "unit": rose.unit,
-                "angle": 360 * i / len(choices),
-                "dlc": dlc,
-                "basis": choice.basis,
-                "characteristic": choice.value,
-                "load_factor": choice.factor,
-                "design": choice.design,
-                "governing": choice.design == max(other[i].design for other in rose.choices.values()),
-                **choice.interval,
-                "note": "; ".join(choice.flags),
-            }
-            for dlc, choices in rose.choices.items()
-            for i, choice in enumerate(choices)
-        ]
+    def _flag_companions(self) -> int:
+        """Note in each row the loads that exceed their own design values. Returns how many governing rows have any."""
+        limits: dict[str, list[tuple[str, str, float, float]]] = defaultdict(list)
+        for row in self._governing:
+            if row["role"] != "operating":
+                sign = SIGNS[row["side"]]
+                limit = sign * row["design"] + 1e-6 * abs(row["design"])
+                limits[row["section"]].append((row["channel"], units.label(row["channel"], row["unit"]), sign, limit))
+        for row in self._rows:
+            beyond = [name for name, label, sign, limit in limits[row["section"]] if sign * row[label] > limit]
+            if beyond:
+                row["note"] = "; ".join(filter(None, [row["note"], f"{first_few(beyond, 6)} {EXCEEDS}"]))
+        return sum(EXCEEDS in row["note"] for row in self._governing)
 
-    def _rose_figure(self, rose: Rose) -> Figure:
-        x, y = units.label(rose.x, rose.unit), units.label(rose.y, rose.unit)
-        points = np.array([(row[x], row[y]) for row in self._governing if x in row and y in row])
-        reaches = {dlc: np.array([choice.design for choice in choices]) for dlc, choices in rose.choices.items()}
-        draw = partial(
-            figures.draw_rose, (axis_label(rose.x, rose.unit), axis_label(rose.y, rose.unit)), reaches, points
-        )
-        return Figure(f"rose_{rose.x}_{rose.y}", f"{rose.x} and {rose.y}: design envelopes", draw)
+
+def _cells(row: Row) -> list[str]:
+    """The columns of a row that hold its section's loads."""
+    return [key for key in row if key.endswith("]") or key == FAVOURABLE_WEIGHT]
 
 
 def _margin(design: float, governing: float) -> float:

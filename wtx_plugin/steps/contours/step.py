@@ -210,4 +210,4 @@ class Contours(Step[ContoursOptions]):
             return np.empty((0, 2))
         table = result.tables["dlc"]
         table = table[(table["dlc"] == self.options.dlc) & table["channel"].isin(pair)].dropna(subset=[x, y])
-        return np.asarray(table[[x, y]].to_numpy(float) / table[["load_factor"]].to_numpy(float))
+        return np.asarray(table[[x, y]].to_numpy(float) / table[["companion_factor"]].to_numpy(float))

@@ -12,13 +12,18 @@ from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
 from wtx_plugin.core.extrapolation import presets
 from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.design.driver import Driver
+from wtx_plugin.design.factors import Factored, factored
+from wtx_plugin.design.groups import CLEARANCE_RUNS
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.requirements import require_dlc, require_site, require_turbulence_step
 from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
+from wtx_plugin.longterm.loads import Load
 from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.steps.extrapolation import figures, studies
+from wtx_plugin.turbine.model import Turbine
 
 Row = dict[str, Any]
 _CHECKS = [
@@ -49,9 +54,16 @@ class Extrapolation(Step[ExtrapolationOptions]):
 
     def compute(self, campaign: Campaign) -> StepResult:
         sides = self._sides(campaign)
-        output = _Output(self.options, self.load_factor)
+        turbine = self.setup.turbine
+        output = _Output(self.options, self.load_factor, turbine)
         for channel in self.loads:
-            output.add_channel([campaign.long_term(channel, side) for side in sides])
+            # The other side of an envelope is not even an extreme of its members.
+            recipe = turbine.recipe(channel)
+            own = [
+                side for side in sides if side in turbine.describe(channel).sides or not (recipe and recipe.envelope)
+            ]
+            if own:
+                output.add_channel([campaign.long_term(channel, side) for side in own])
         return output.result(campaign.notes)
 
     def _sides(self, campaign: Campaign) -> list[str]:
@@ -72,8 +84,8 @@ class Extrapolation(Step[ExtrapolationOptions]):
 class _Output:
     """The rows and figures, gathered channel by channel."""
 
-    def __init__(self, options: ExtrapolationOptions, load_factor: float) -> None:
-        self._options, self._load_factor = options, load_factor
+    def __init__(self, options: ExtrapolationOptions, load_factor: float, turbine: Turbine) -> None:
+        self._options, self._load_factor, self._turbine = options, load_factor, turbine
         self._rows: list[Row] = []
         self._tables: dict[str, list[Row]] = defaultdict(list)
         self._figures: list[Figure] = []
@@ -130,6 +142,7 @@ class _Output:
         source = next(iter(load.largest_rows(1)), {})
         for period in periods:
             level, lower, upper = levels.get(period, (math.nan,) * 3)
+            design = self._factored(load, level)
             self._rows.append(
                 {
                     **load.keys,
@@ -139,22 +152,29 @@ class _Output:
                     "characteristic": level,
                     "lower": lower,
                     "upper": upper,
-                    "load_factor": self._load_factor,
-                    "design": self._load_factor * level,
+                    "load_factor": design.factor,
+                    "design": SIGNS[load.side] * design.design,
                     "ratio": level / observed if observed else math.nan,
                     "governing_bins": governing if period == periods[-1] else "",
                     "basis": f"DLC {self._options.dlc} at {period}"
                     + ("" if period in levels else ", not extrapolated"),
-                    "note": "; ".join(flags),
+                    "note": "; ".join(filter(None, [design.remark, *flags])),
                     "observed_file": source.get("file", ""),
                     "observed_time": source.get("time", math.nan),
                 }
             )
 
+    def _factored(self, load: LongTermLoad, level: float) -> Factored:
+        driver = Driver(Load.channel(load.name), load.unit, load.side, self._turbine.describe(load.name))
+        if load.side not in driver.description.sides:
+            return Factored(math.nan, math.nan, "this side is no design load")
+        runs = load.severest_runs(CLEARANCE_RUNS)
+        return factored(driver, SIGNS[load.side] * level, self._load_factor, self._turbine, runs)
+
     def result(self, notes: Notes) -> StepResult:
         for message, loads in self._failures.items():
             notes.warn(f"{first_few(loads, 12)}: {message}")
-        table = frame(self._rows)
+        table = frame(self._rows) if self._rows else frame([], [*_CHECKS, "load_factor", "design"])
         tables = {what: frame(rows) for what, rows in self._tables.items() if rows}
         views = [
             View("What governs", table[_CHECKS], "The ratio is the characteristic load over the observed extreme.")

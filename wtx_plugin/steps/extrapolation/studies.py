@@ -85,7 +85,7 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
                 raise FitError(f"no bin has {runs} runs")
             samples = [s.take(np.arange(min(runs, len(s)))) for s in data.samples(load.tail.tail, plain) if len(s)]
             for i, estimator in enumerate((plain, replace(plain, uncertainty=True))):
-                fit = estimator.fit(samples)
+                fit = data.for_tail(load.tail.tail, estimator).fit(samples)
                 loads[i] = SIGNS[load.side] * fit.level(iec.exceedance(period))
                 note = f"{len(fit.skipped)} bin(s) left out" if fit.skipped else note
         except FitError as error:

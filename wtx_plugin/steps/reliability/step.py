@@ -43,18 +43,20 @@ class Reliability(Step[ReliabilityOptions]):
         super().__init__(options, setup)
         require_site(setup)
         self.load_model = options.load_model or ("moments" if options.moments else "extrapolation")
-        self.channel = options.channel if options.moments else setup.catalog.require(options.channel)
-        self.unit = options.moments.unit if options.moments else setup.catalog.unit(self.channel)
+        self.channel = options.channel if options.moments else setup.turbine.require(options.channel)
+        self.unit = options.moments.unit if options.moments else setup.turbine.unit(self.channel)
         of_moments = (options.moments, options.turbulence, options.turbulence_weibull, options.min_wind)
         if self.load_model == "extrapolation":
             if any(value is not None for value in of_moments):
                 raise ConfigError('moments, turbulence and min_wind belong to load_model = "moments"')
-            if self.channel not in setup.extrapolated_channels:
+            extrapolated = setup.extrapolated_channels
+            if self.channel not in (*extrapolated, *setup.turbine.channels(extrapolated)):
                 raise ConfigError(
                     f'add extrapolation to steps with {self.channel} among its channels, or set load_model = "moments"'
                 )
         elif not options.moments:
             require_dlc(options.dlc, setup)
+            setup.catalog.require(self.channel)  # the moments are those of one blade
         elif not (options.turbulence or options.turbulence_weibull):
             raise ConfigError("given moments need turbulence or turbulence_weibull")
         elif options.side == "min":

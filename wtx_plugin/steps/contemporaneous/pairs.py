@@ -1,0 +1,90 @@
+"""The pairs of a section that act across one component, and so have a resultant and a rose."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.io import names, units
+from wtx_plugin.turbine.description import Description
+from wtx_plugin.turbine.model import Turbine
+
+_LETTERS = {"force": "F", "moment": "M", "length": "D"}
+
+
+@dataclass(frozen=True)
+class Resultant:
+    """The transverse force, moment or deflection of a section. `x` and `y` are positions among its channels."""
+
+    name: str
+    angle_name: str
+    x: int
+    y: int
+    y_factor: float
+    """Converts y to the unit of x, which is the resultant's."""
+
+    def size(self, x: Array, y: Array) -> Array:
+        return np.asarray(np.sqrt(x * x + (self.y_factor * y) ** 2))
+
+    def angle(self, x: Array, y: Array) -> Array:
+        return np.asarray(np.degrees(np.arctan2(self.y_factor * y, x)))
+
+
+def resultants(
+    section: str, channels: Sequence[str], known: Sequence[Description], turbine: Turbine
+) -> list[Resultant]:
+    """One for each pair. Where a section has several of a kind, their names say whose each is."""
+    unit_names = [turbine.unit(name) for name in channels]
+    places: dict[tuple[str, str, int | None], dict[tuple[str, str], int]] = defaultdict(dict)
+    for position, name in enumerate(channels):
+        letter = _letter(name, unit_names[position], known[position])
+        for each in _readings(name, turbine) if letter else ():
+            if each.axis and each.axis != each.along:
+                places[each.component, each.frame, each.blade].setdefault((letter, each.axis), position)
+    kinds = [units.kind(unit) for unit in unit_names]
+    if not any(each.axis for each in known) and kinds == ["force"] * 3 + ["moment"] * 3:
+        places["", "", None] = {("F", "x"): 0, ("F", "y"): 1, ("M", "x"): 3, ("M", "y"): 4}
+
+    pairs: dict[tuple[int, int], tuple[str, int]] = {}
+    for held in places.values():
+        for letter in _LETTERS.values():
+            found = [position for (own, _), position in sorted(held.items()) if own == letter]
+            if len(found) == 2 and (kinds[found[0]] or unit_names[found[0]] == unit_names[found[1]]):
+                pairs.setdefault((found[0], found[1]), (letter, len(held)))
+    # The one place that has both a force and a moment pair keeps the short names.
+    counts, whole = (
+        Counter(letter for letter, _ in pairs.values()),
+        Counter(own for own, held in pairs.values() if held >= 4),
+    )
+    made = []
+    for (x, y), (letter, count) in pairs.items():
+        is_short = counts[letter] == 1 or (count >= 4 and whole[letter] == 1)
+        stem = f"{section}_{letter}" if is_short else f"{section}_{channels[x]}_{channels[y]}_"
+        made.append(Resultant(f"{stem}res", f"{stem}angle", x, y, units.factor(unit_names[y], unit_names[x])))
+    return made
+
+
+def _letter(name: str, unit: str, known: Description) -> str:
+    if not known.is_factored:
+        return ""
+    by_name = names.component(name.removesuffix("_any"))
+    return _LETTERS.get(units.kind(unit) or "", by_name[1][0].upper() if by_name else "")
+
+
+def _readings(name: str, turbine: Turbine) -> list[Description]:
+    """An envelope over blades acts as those blades' load does."""
+    members = list(turbine.blades(name).values())
+    return turbine.readings(turbine.pooled_name(members[0]) or name) if members else turbine.readings(name)
+
+
+def of_derived(channels: Sequence[str], turbine: Turbine) -> dict[int, Resultant]:
+    """By position, the derived channels of a section that are the resultant of two of its others."""
+    keys, found = [turbine.key(name) for name in channels], {}
+    for position, name in enumerate(channels):
+        pair = turbine.resultant_of(name)
+        if pair and all(turbine.key(each) in keys for each in pair) and turbine.unit(name) == turbine.unit(pair[0]):
+            x, y = (keys.index(turbine.key(each)) for each in pair)
+            found[position] = Resultant(name, "", x, y, turbine.unit_factor(pair[1], pair[0]))
+    return found

@@ -1,0 +1,1 @@
+"""What each channel is: its component, axis, frame, blade and role."""
