@@ -47,10 +47,9 @@ def errors(program: Path, seed: int, truth: dict[str, Any]) -> Iterator[tuple[st
             driver = RowDriver(Load.channel(name), "", side, Description(), column)
             nearest = companions.closest(severity, level)
             group = winds == winds[nearest]
+            kept = dict(enumerate(zip(peaks, means, strict=True)))
             found = {
-                "conditional": companions_at(
-                    level, driver, severity, fit.governing_runs("1y"), lambda run, p=peaks: (p[run], means[run])
-                ),  # type: ignore[misc]
+                "conditional": companions_at(level, driver, severity, fit.governing_runs("1y"), kept.__getitem__),
                 "scale": peaks[nearest] * (companions.scale_factor(severity[nearest], level) or 1),
                 "mean": peaks[group].mean(axis=0) * (companions.scale_factor(severity[group].mean(), level) or 1),
             }

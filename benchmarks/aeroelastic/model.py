@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,7 @@ UNITS = {
 }
 TURBINES = ("onshore", "floating", "large")
 """The first is turbine.c as it stands. Each of the others has a header with its macros."""
+TAILS = [(name, side) for name in list(UNITS)[1:10] for side in ("max", "min") if (name, side) != ("RootMres", "min")]
 SPEEDS = range(4, 25, 2)
 ROWS, TIME_STEP = 6001, 0.1
 HERE = Path(__file__).parent
@@ -64,9 +66,20 @@ def truth(turbine: str) -> dict[str, Any]:
     return dict(json.loads((HERE / f"{turbine}.json").read_text()))
 
 
+def true_load(known: dict[str, Any], name: str, side: str) -> tuple[float, float]:
+    """The 50-year load, and the larger of the channel's two magnitudes, which errors are shares of."""
+    return known[f"{name} {side}"]["50y"][0], max(abs(known[f"{name} {each}"]["50y"][0]) for each in ("max", "min"))
+
+
 def seeds_at(wind: float) -> int:
     """The IEC's seed counts: 6 a bin below 10 m/s, and 15 from there on."""
     return 6 if wind < 10 else 15
+
+
+@lru_cache(1)
+def runs_of(program: Path, seed: int) -> dict[float, Array]:
+    """By wind speed, an array [run, row, channel] at the IEC's seed counts."""
+    return {wind: series(program, wind, seeds_at(wind), seed) for wind in SPEEDS}
 
 
 def campaign(program: Path, seed: int) -> dict[str, pd.DataFrame]:
@@ -76,6 +89,6 @@ def campaign(program: Path, seed: int) -> dict[str, pd.DataFrame]:
         f"dlc11_ws{wind:02}_s{number:03}": pd.DataFrame(
             rows, pd.Index(TIME_STEP * np.arange(ROWS), name="Time"), columns
         )
-        for wind in SPEEDS
-        for number, rows in enumerate(series(program, wind, seeds_at(wind), seed), start=1)
+        for wind, runs in runs_of(program, seed).items()
+        for number, rows in enumerate(runs, start=1)
     }

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from matplotlib.path import Path as Outline
-from scipy import ndimage, stats
+from scipy import ndimage, signal, stats
 
 import wtx_plugin
 from benchmarks import held_out
@@ -98,19 +98,56 @@ def test_along_the_axes_the_directional_contour_agrees_and_disagreement_is_repor
     results, _ = example
     axes = results["contours"].tables["axes"]
     directional = axes.query("method == 'directional'")
+    directional = directional.query("return_period_years == 50")
     assert len(directional) == 4
     assert directional["contour"].tolist() == pytest.approx(directional["characteristic"].tolist(), rel=0.005)
-    assert said(results, "azimuth contour is outside") == (axes.query("method == 'azimuth'")["agrees"].item() == "no")
+    assert said(results, "azimuth contour is outside") == ("no" in set(axes.query("method == 'azimuth'")["agrees"]))
 
 
-def test_the_rotor_speed_stands_in_for_the_azimuth_and_a_load_may_have_no_periodic_part():
+def test_the_rotor_speed_or_the_loads_themselves_stand_in_for_the_azimuth():
     options = {"methods": "azimuth", "return_periods": "1d", "site": None}
-    measured, integrated, without = (
+    measured, integrated, recovered = (
         contours(campaign(10, rotor), **options)["contours"] for rotor in ("Azimuth", "RotSpeed", None)
     )
-    assert curve(integrated.table, "azimuth", 12) == pytest.approx(curve(measured.table, "azimuth", 12), abs=0.1)
     assert measured.tables["fits"]["y_amplitude"].tolist() == pytest.approx([3, 3], abs=0.1)
-    assert without.tables["fits"]["y_amplitude"].tolist() == [0, 0]
+    assert curve(integrated.table, "azimuth", 12) == pytest.approx(curve(measured.table, "azimuth", 12), abs=0.1)
+    reach = [np.abs(curve(each.table, "azimuth", 12)).max(axis=0) for each in (measured, recovered)]
+    assert reach[1] == pytest.approx(reach[0], rel=0.03)
+
+
+def test_a_random_resonance_is_not_taken_for_the_rotor():
+    rng = np.random.default_rng(0)
+    ringing = signal.lfilter([1], [1, -1.98 * np.cos(0.5), 0.99**2], rng.standard_normal((12, ROWS)))
+    runs = {f"ws12_s{i}": series(STEP, X=rng.standard_normal(ROWS), Y=y) for i, y in enumerate(ringing)}
+    fits = contours(runs, site=None, methods="azimuth", return_periods="1d")["contours"].tables["fits"]
+    assert fits["y_amplitude"].tolist() == [0]
+
+
+def test_a_contour_that_is_too_wide_in_the_second_load_is_reported():
+    runs = {name: run.assign(**{"Azimuth_[deg]": 0.0}) for name, run in campaign(10).items()}
+    assert said(contours(runs, methods="azimuth", return_periods="50y"), "azimuth contour is outside", "Y max")
+
+
+def test_the_directional_contour_does_not_depend_on_units():
+    def outline(unit, scale):
+        runs = {
+            name: run.assign(**{f"F_[{unit}]": scale * (run["X_[kN-m]"] + 0.05 * run["Y_[kN-m]"]) / 35})
+            for name, run in campaign(6).items()
+        }
+        table = contours(runs, pairs=["X", "F"], methods="directional", return_periods="1y", directions=16)
+        return curve(table["contours"].table, "directional") / [1, scale]
+
+    in_kilonewtons = outline("kN", 1)
+    assert outline("N", 1000) == pytest.approx(in_kilonewtons, rel=1e-5)
+    # The runs keep X - 35 F within 0.25. The polygon lies outside the true contour, but not by the length of it.
+    assert np.abs(in_kilonewtons @ [1, -35]).max() < 0.05 * np.ptp(in_kilonewtons[:, 0])
+
+
+def test_the_exported_density_integrates_to_one():
+    step = contours(campaign(5), site=None, methods="azimuth", return_periods="1y", density=40)["contours"]
+    grid = step.tables["density"]
+    cell = np.ptp(grid["x"]) * np.ptp(grid["y"]) / 39**2
+    assert grid["density"].sum() * cell == pytest.approx(1, abs=0.01)
 
 
 def test_minima_mirror_maxima():

@@ -104,6 +104,7 @@ def test_a_constant_channel_does_not_take_the_others_down():
     results = extrapolate(runs, sides="max")
     table = results["extrapolation"].table.set_index("channel")
     assert table.loc["M", "characteristic"] > table.loc["M", "observed"]
+    assert table.loc["Pitch", "characteristic"] == pytest.approx(65, rel=0.02)
     assert np.isnan(table.loc["Still", "characteristic"])
     assert said(results, "Still max", "constant")
 
@@ -132,12 +133,18 @@ def test_results_repeat_whatever_the_number_of_jobs():
 
 
 @pytest.mark.parametrize("method", [estimator.name for estimator in PRESETS])
-def test_every_preset_gives_a_load_and_an_interval_on_real_data(method):
+def test_every_preset_gives_a_plausible_load_on_real_data_or_sizes_nothing(method):
     options = {"method": method, "sides": "max", "bootstrap": 12}
-    row = wtx_plugin.run(example_config("extrapolation", extrapolation=options), jobs=1)["extrapolation"].table.iloc[0]
+    step = wtx_plugin.run(example_config("extrapolation", extrapolation=options), jobs=1)["extrapolation"]
+    row = step.table.iloc[0]
     assert row["method"] == method
-    assert row["characteristic"] > row["observed"] or "below observed" in row["note"]
-    assert row["lower"] <= row["characteristic"] <= row["upper"] or "no interval" in row["note"]
+    if "not plausible" in row["note"]:
+        figure = step.tables["methods"].iloc[0]
+        assert np.isnan(row["design"]) and "not plausible" in figure["note"]
+        assert not row["observed"] <= figure["characteristic"] <= 2 * row["observed"]
+    else:
+        assert row["observed"] <= row["characteristic"] < 2.5 * row["observed"]
+        assert row["lower"] <= row["characteristic"] <= row["upper"] or "no interval" in row["note"]
 
 
 def test_methods_from_pieces_side_by_side_with_the_papers_studies():
@@ -181,12 +188,9 @@ def test_an_outlier_that_drives_the_result_is_named(method):
     assert results["extrapolation"].table["characteristic"][0] > 600
 
 
-def test_a_poor_fit_a_bound_below_the_data_and_dependent_blocks_draw_warnings():
+def test_a_poor_fit_and_dependent_blocks_draw_warnings():
     two_humps = {f"ws12_s{i}": spike(20 + 10 * (i % 2) + i / 100) for i in range(80)}
     assert said(extrapolate(two_humps, method="gumbel", sides="max"), "poor fit")
-    heights = [*stats.genextreme(0.8, 20).ppf((np.arange(60) + 0.5) / 60), 22.0]
-    bounded = extrapolate({f"ws12_s{i}": spike(h) for i, h in enumerate(heights)}, method="gev", sides="max")
-    assert said(bounded, "bounded below") and said(bounded, "less severe than the observed")
     assert said(
         extrapolate(noisy_runs([12]), method={"extremes": "blocks", "block": 0.6}, bootstrap=0), "not independent"
     )

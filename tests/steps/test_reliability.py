@@ -84,6 +84,75 @@ def test_all_load_models_agree_on_a_gaussian_campaign():
     assert betas[:2] == pytest.approx([betas[2]] * 2, abs=0.25)
 
 
+def test_the_index_is_continuous_through_the_singularity_of_the_hardening_formula():
+    def index(kurtosis):
+        moments = {"mean": 10, "std": 1, "skewness": 0.4, "kurtosis": kurtosis, "crossings": 200}
+        section = {"channel": "M", "section_modulus": 1, "strength": {"mean": 30, "cov": 0.1}, "moments": moments}
+        config = {"steps": "reliability", "site": {"class": "IB"}, "reliability": section | {"turbulence": "iec-ed3"}}
+        results = wtx_plugin.run(config)
+        assert said(results, "Hermite formula") == (kurtosis < 3)
+        return results["reliability"].table["beta"][2]
+
+    assert index(2.96) == pytest.approx(index(3), abs=0.06)
+
+
+@pytest.mark.parametrize("analysis", ["conventional", "direct"])
+def test_calibration_by_each_analysis_reaches_its_target(analysis):
+    wanted = {"target_index": 3.8, "analysis": analysis}
+    modulus = larsen(calibration=wanted)["reliability"].tables["calibration"]["section_modulus"].item()
+    found = larsen(section_modulus=modulus, calibration=None)["reliability"].table.set_index("analysis")["beta"]
+    assert found[analysis] == pytest.approx(3.8, abs=0.005)
+
+
+def moment_model(load, intensities=(("1.1", 0.1),), **options):
+    rng, time = np.random.default_rng(0), 0.2 * np.arange(3001)
+
+    def one(speed, intensity):
+        noise, cycle = smooth_noise(rng), np.sin(1.2 * time + 7 * rng.random())
+        return series(0.2, M=load(noise, cycle, intensity), Wind1VelX=("m/s", speed * (1 + intensity * noise)))
+
+    data = {dlc: {f"ws{v}_s{s}": one(v, i) for v in (10, 12) for s in range(8)} for dlc, i in intensities}
+    section = {"channel": "M", "section_modulus": 1, "strength": {"mean": 200, "cov": 0.1}, "load_model": "moments"}
+    config = {"steps": "reliability", "site": {"class": "IB", "cut_in": 9, "cut_out": 13}}
+    return wtx_plugin.run(config | {"reliability": section | options}, data=data)
+
+
+def test_the_moment_model_keeps_gravity_apart_even_without_an_azimuth_channel():
+    results = moment_model(lambda noise, cycle, _: 100 * cycle + 5 * noise, calibration={"target_index": 3})
+    annual = results["reliability"].tables["calibration"]["annual_load_quantile"].item()
+    assert annual == pytest.approx(100 + 5 * 5.8, rel=0.03)
+
+
+def test_the_turbulence_exponent_comes_only_from_runs_that_differ_in_turbulence():
+    def load(noise, _, intensity):
+        return 100 + 30 * intensity**0.6 * noise
+
+    assert said(moment_model(load), "taken to be proportional")
+    results = moment_model(load, (("1.1", 0.1), ("1.3", 0.2)))
+    assert any(said(results, f"to the power {power}") for power in ("0.59", "0.60", "0.61"))
+
+
+def test_a_moment_model_that_misses_the_runs_maxima_gives_no_index():
+    results = moment_model(lambda noise, *_: 10 * noise + 60 * (noise == noise.max()))
+    assert results["reliability"].table["beta"].isna().all()
+    assert said(results, "no load model", "moment model")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("channel", "modulus", "turbulence", "indices"),
+    [("RootMyb1", 0.0484, "iec-ed3", (3.44, 3.64)), ("RootMxb1", 0.018, None, (2.9, 3.5))],
+)
+def test_the_moment_model_of_the_full_campaign(channel, modulus, turbulence, indices):
+    """The flapwise section has an index of 3.54 by an independent quadrature, and the edgewise one of about 3.3."""
+    section = {"channel": channel, "section_modulus": modulus, "load_model": "moments", "turbulence": turbulence}
+    section |= {
+        "strength": {"distribution": "lognormal", "mean": 518000, "cov": 0.1},
+    }
+    results = wtx_plugin.run(example_config("reliability", folder=SHARED / "nrel5mw", reliability=section), jobs=1)
+    assert indices[0] < results["reliability"].table["beta"][2] < indices[1]
+
+
 def test_the_fitted_model_needs_the_extrapolation_step():
     section = {"channel": "RootMyb1", "section_modulus": 1, "strength": {"mean": 1, "cov": 0.1}}
     with pytest.raises(ConfigError, match="add extrapolation to steps"):
@@ -167,7 +236,9 @@ def test_the_runs_own_turbulence_feeds_the_other_steps():
     bins = results["extrapolation"].tables["bins"]
     assert bins.groupby("wind_speed").size().max() == 2
     assert bins["weight"].sum() == pytest.approx(np.exp(-np.pi * 0.15**2) - np.exp(-np.pi * 1.25**2))
-    assert results["reliability"].table["beta"].notna().all()
+    # Against a lognormal strength, a 20-year load of 14,000 to 17,500 gives these indices.
+    least, most = np.log(0.05 * 518000 / np.array([17_500, 14_000])) / 0.12
+    assert least < results["reliability"].table.set_index("analysis")["beta"]["direct"] < most
 
 
 @needs_shared
@@ -179,3 +250,8 @@ def test_measured_turbulence_against_a_plain_regression():
         [line.slope, line.intercept]
     )
     assert said(results, "lie above the contour", "lognormal")
+    records, woehler = pd.read_csv(path), results.config["turbulence"]["woehler"]
+    for row in results["turbulence"].table.itertuples():
+        own = records["sigma"][(records["U"] - row.wind_speed).abs() < 1]
+        assert row.design_std >= 0.995 * (own**woehler).mean() ** (1 / woehler)
+    assert said(results, "a few high records")

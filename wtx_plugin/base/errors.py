@@ -93,6 +93,10 @@ class FitError(WtxError):
     """
 
 
+class ImplausibleError(FitError):
+    """A fit gives a load that the runs rule out, so it may size nothing."""
+
+
 class PluginError(WtxError):
     """A plugin failed to load, raised, or took a name in use.
 

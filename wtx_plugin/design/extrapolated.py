@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from wtx_plugin.base.errors import FitError, first_few
+from wtx_plugin.base.errors import FitError, ImplausibleError, first_few
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.design.driver import Driver
 from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.design_table import IMPLAUSIBLE
 from wtx_plugin.interface.step import Setup
 from wtx_plugin.io import units
 from wtx_plugin.longterm.loads import standard_form
@@ -67,7 +68,7 @@ class ExtrapolatedLoads:
             if result.is_constant or math.isnan(result.observed):
                 return ""
             self._failures[str(error)].append(name or str(driver))
-            return FAILED
+            return f"{FAILED}: {IMPLAUSIBLE}" if isinstance(error, ImplausibleError) else FAILED
         checks = result.flags(RETURN_PERIOD), result.is_doubtful(RETURN_PERIOD)
         return Extrapolated(severity, self._factor, result.interval(RETURN_PERIOD), *checks, result)
 

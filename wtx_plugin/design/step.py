@@ -176,7 +176,7 @@ class DesignLoads(Step[Options]):
                 "file": load_case.runs[run].file,
                 "time": float(times[run, channel, _SIDES.index(driver.side)]),
                 "blade": str(blade or ""),
-                "failure": f"DLC {dlc}: {FAILED}" if choice.remark == FAILED else "",
+                "failure": f"DLC {dlc}: {FAILED}" if choice.remark.startswith(FAILED) else "",
                 "step": "extrapolation" if choice.extrapolated else "contemporaneous",
                 "runs": choice.runs,
             }

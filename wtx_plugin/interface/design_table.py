@@ -21,6 +21,8 @@ COLUMNS = [
     "component", "channel", "unit", "side", "dlc", "basis", "characteristic", "load_factor", "design", "file", "time",
     "blade", "lower", "upper", "observed", "simulated", "simulated_dlc", "note", "step",
 ]  # fmt: skip
+IMPLAUSIBLE = "not plausible"
+"""In the note of a row that holds the mean of seeds because its method's load was ruled out."""
 _TEXTS = ("component", "dlc", "file", "blade", "simulated_dlc", "note")
 Row = dict[str, Any]
 
@@ -46,10 +48,12 @@ def governing(rows: Iterable[Row]) -> pd.DataFrame:
             by_load[names.key(str(row["channel"])), units.kind(row["unit"]) or row["unit"], row["side"]].append(row)
     by_component: dict[str, list[Row]] = defaultdict(list)
     for candidates in by_load.values():
-        worst = max(candidates, key=lambda row: _severity(row, candidates[0]["unit"]))
+        sizing = [row for row in candidates if IMPLAUSIBLE not in str(row.get("note", ""))]
+        empty = candidates[0] | {"characteristic": math.nan, "design": math.nan, "basis": "no plausible load"}
+        worst = max(sizing, key=lambda row: _severity(row, candidates[0]["unit"]), default=empty)
         component = next((row["component"] for row in candidates if row.get("component")), "")
         found = dict.fromkeys(_TEXTS, "") | worst | {"component": component} | _simulated(worst, candidates)
-        failed = [row["failure"] for row in candidates if row.get("failure") and row is not worst]
+        failed = [row["failure"] for row in candidates if row.get("failure") and sizing and row is not worst]
         found["note"] = "; ".join(filter(None, [found["note"], *dict.fromkeys(failed)]))
         by_component[component].append(found)
     return frame([row for own in by_component.values() for row in own], COLUMNS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -69,6 +69,8 @@ class Setup:
     """The options of the `extrapolation` step, if it runs."""
     described: Turbine | None = None
     """With what the plugins say of the channels. None only in a setup that was made by hand."""
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    """Standard deviations in a few runs, of the channels that a built-in step has asked about. Not public."""
 
     @cached_property
     def turbine(self) -> Turbine:

@@ -8,7 +8,6 @@ import numpy as np
 import scipy
 
 from wtx_plugin.base.errors import FitError, first_few
-from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import goodness, presets
 from wtx_plugin.core.extrapolation.shortcuts import WorstBin
 from wtx_plugin.longterm.bins import percent
@@ -17,7 +16,7 @@ from wtx_plugin.longterm.tail_fit import TailFit
 
 OUTLIER_EFFECT = 0.1
 POOR_P, POOR_DISTANCE = 0.01, 0.1
-DISAGREEMENT = 0.3
+DISAGREEMENT = 0.15
 WIDE_INTERVAL = 0.5
 FAR_BELOW = 0.3
 """The fractions are of the load's size: the larger of the estimate and its largest magnitude seen."""
@@ -43,10 +42,11 @@ class Checks:
         self._size = tail.size(self._level)
 
     def findings(self) -> list[Finding]:
-        remark, variant = self._tail.fit.remark, self._tail.variant
+        variant = self._tail.variant
         return [
             *([Finding(f"from {variant}", f"governed by {variant}", warning=False)] if variant else []),
-            *([Finding("from run maxima", remark, warning=False)] if remark else []),
+            *(Finding(flag, remark, warning=False) for flag, remark in self._tail.fit.remarks.items()),
+            *self._too_few_runs(),
             *self._bound_and_cover(),
             *self._bins_left_out(),
             *self._outliers(),
@@ -60,6 +60,14 @@ class Checks:
     def _load(self, severity: float) -> str:
         return f"{self._sign * severity:,.6g}"
 
+    def _too_few_runs(self) -> Iterator[Finding]:
+        estimator, runs = self._data.plan.estimator, sum(map(len, self._tail.fit.samples))
+        if runs < estimator.runs_asked:
+            yield Finding(
+                "too few runs for the method",
+                f"{estimator.name} has {runs} runs, and its author asks for {estimator.runs_asked}",
+            )
+
     def _bound_and_cover(self) -> Iterator[Finding]:
         tail, fitted = self._tail, self._tail.fitted_level(self._probability)
         if tail.odd_blade is not None:
@@ -71,6 +79,7 @@ class Checks:
         elif fitted > tail.bound:
             is_weight = math.isinf(greatest_severity(tail.tail, self._data.plan.turbine))
             bound = "the blade's weight" if is_weight else "its physical bound"
+            bound = "the stop that the runs show" if tail.has_hard_stop else bound
             message = f"the fit gives {self._load(fitted)}, and it is held at {bound}, {self._load(tail.bound)}"
             yield Finding(f"held at {bound}", message, warning=False)
 
@@ -139,17 +148,13 @@ class Checks:
             )
 
     def _below_observed(self) -> Iterator[Finding]:
-        fit, observed = self._tail.fit, self._tail.observed
+        fit = self._tail.fit
         tops = [float(sample.maxima.max()) for sample in fit.samples] if fit.per_bin else [fit.observed]
         ended = [i for i, top in enumerate(tops) if not fit.parts[i].sf(top - 1e-6 * (abs(top) + fit.spread)) > 0]
         if ended:
             bins = [str(self._tail.bins[self._tail.estimate.bins[i]]) for i in ended]
             where = first_few(bins) if fit.per_bin else "all speeds"
             yield Finding("bounded below observed", f"the fit at {where} is bounded below a load that was observed")
-        # Rare winds are simulated far more often than they blow, so a record can be older than it looks.
-        span = max(float(sample.durations.sum()) / iec.PERIOD / sample.weight for sample in fit.samples)
-        if self._level < observed - 1e-6 * abs(observed) and self._probability * span < 0.2:
-            yield Finding("below observed", f"the result is less severe than the observed {self._load(observed)}")
 
     def _governing_bins(self) -> Iterator[Finding]:
         tail = self._tail
@@ -173,15 +178,16 @@ class Checks:
             yield Finding("wide interval", "the 90% interval is wider than half the load; more seeds would narrow it")
 
     def _other_methods(self) -> Iterator[Finding]:
+        """Another method that differs from the default says nothing of the default. The reverse does."""
         plan, tail = self._data.plan, self._tail
-        usual = presets.DEFAULT_FOR_MAXIMA if plan.estimator == presets.GUMBEL else presets.GUMBEL
+        if plan.estimator in (presets.DEFAULT, presets.DEFAULT_FOR_MAXIMA):
+            return
+        has_default = presets.DEFAULT in plan.compared_with(tail.tail.load)
+        default = presets.DEFAULT if has_default else presets.DEFAULT_FOR_MAXIMA
         probabilities = tail.wanted if self._probability in tail.wanted else (self._probability,)
-        far = []
-        for estimator in plan.compared_with(tail.tail.load) or [usual]:
-            other = tail.by_other_method(estimator, probabilities).levels.get(self._probability)
-            if other is not None and abs(other - self._level) > DISAGREEMENT * self._size:
-                far.append(f"{estimator.name} gives {self._load(other)}")
-        if far:
+        other = tail.by_other_method(default, probabilities).levels.get(self._probability)
+        if other is not None and abs(other - self._level) > DISAGREEMENT * self._size:
             yield Finding(
-                "methods disagree", f"methods disagree widely: against {self._load(self._level)}, {first_few(far)}"
+                "methods disagree",
+                f"methods disagree widely: against {self._load(self._level)}, {default.name} gives {self._load(other)}",
             )

@@ -55,6 +55,7 @@ class LongTermPlan:
         self._studied |= {each.load for load in self._studied for each in self.members(Tail(load, "max"))}
         toft_peaks = options.toft.peaks() if options.toft else []
         wanted = [self.estimator.extremes, *(estimator.extremes for estimator in self._compared), *toft_peaks]
+        wanted += [presets.MADSEN.extremes] if options.load_cases else []
         self.kinds = [kind for kind in dict.fromkeys(wanted) if kind.needs_series]
         """The kinds of extremes that are taken from the time series."""
         self.rotor_channels = ROTOR_CHANNELS if any(kind.needs_azimuth for kind in self.kinds) else ()

@@ -9,13 +9,14 @@ from functools import cache, cached_property
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.base.errors import FitError
+from wtx_plugin.base.errors import FitError, ImplausibleError
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation import goodness
+from wtx_plugin.core.extrapolation import goodness, plausibility, presets
 from wtx_plugin.core.extrapolation.composed import Composed
 from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
 from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm
+from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.extrapolation.shortcuts import WorstBin
 from wtx_plugin.core.stats.blades import odd_blade
 from wtx_plugin.longterm.bins import WindBin
@@ -65,7 +66,7 @@ class TailFit:
         self.wanted = tuple(iec.exceedance(years(period)) for period in self.options.return_periods)
         self.fitted_level = cache(lambda probability: self.fit.level(probability))
         """The level of its own fit, before any bound or cover."""
-        self._intervals = cache(self._resample)
+        self._intervals, self._limits = cache(self._resample), cache(self._find_limits)
         self.by_other_method = cache(self._fit_other)
 
     @cached_property
@@ -116,10 +117,26 @@ class TailFit:
     def level(self, probability: float) -> float:
         """The load that ten minutes exceed with this probability.
 
-        It is held to what it can physically reach, and raised to the loads that it must cover.
+        It is held to what it can physically reach, and raised to the loads that it must cover. If it is not plausible,
+        there is none.
         """
         own, raised = min(self.fitted_level(probability), self.bound), self.raised_to(probability)
-        return raised[0] * raised[1].level(probability) if raised else own
+        level = raised[0] * raised[1].level(probability) if raised else own
+        if reason := self.implausible(level, probability):
+            raise ImplausibleError(f"the load by {self.data.plan.estimator.name} is not plausible: {reason}")
+        return level
+
+    def implausible(self, level: float, probability: float) -> str:
+        """Why the runs rule a level out; empty if they do not."""
+        limits, slack = self._limits(probability), 1e-6 * abs(self.observed)
+        if level < limits.least - slack:
+            return "the runs have already exceeded it"
+        if level > limits.most + slack:
+            return "it lies beyond the largest load of the runs by more than their whole range"
+        return ""
+
+    def _find_limits(self, probability: float) -> plausibility.Limits:
+        return plausibility.limits(self._maxima, probability, -self.data.observed(self.tail.opposite))
 
     def sf(self, severities: Array) -> Array:
         """The exceedance curve that goes with `level`."""
@@ -133,7 +150,19 @@ class TailFit:
         """The greatest severity that physics allows. A run that has passed it has shown it to be wrong."""
         stated = greatest_severity(self.tail, self.data.plan.turbine)
         bound = stated if math.isfinite(stated) else self.data.segments.blade_weight(self.tail)
+        if self.has_hard_stop:
+            return self.observed
         return max(bound, self.observed) if math.isfinite(self.observed) else bound
+
+    @cached_property
+    def has_hard_stop(self) -> bool:
+        """Whether every run of two bins or more ends at the same value, which no other run passes."""
+        samples = [sample for sample in self._maxima if len(sample) > 2 and sample.constant]
+        return sum(math.isclose(sample.maxima[0], self.observed, rel_tol=1e-5) for sample in samples) > 1
+
+    @cached_property
+    def _maxima(self) -> list[Sample]:
+        return [sample for sample in self.data.samples(self.tail, presets.GUMBEL) if len(sample)]
 
     @cached_property
     def odd_blade(self) -> int | None:
@@ -191,6 +220,10 @@ class TailFit:
         along = () if isinstance(self.fit, WorstBin) else _ALONG_THE_CURVE
         return self._intervals(tuple(self._with_levels((probability, *self.wanted, *along))))
 
+    def own_interval(self, probability: float) -> tuple[float, float]:
+        """That of `fitted_level`, plausible or not."""
+        return self._intervals((probability,)).ends[probability]
+
     def _resample(self, probabilities: tuple[float, ...]) -> Intervals:
         none = dict.fromkeys(probabilities, (math.nan, math.nan))
         if not self.options.bootstrap:
@@ -201,12 +234,13 @@ class TailFit:
         except FitError as error:
             return Intervals(none, str(error))
         levels = np.array([self.fitted_level(probability) for probability in probabilities])
-        lower, upper = np.minimum(levels + np.quantile(offsets, [0.05, 0.95], axis=0), self.bound).tolist()
+        low, high = levels + np.quantile(offsets, [0.05, 0.95], axis=0)
+        lower, upper = np.minimum([np.minimum(low, levels), np.maximum(high, levels)], self.bound).tolist()
         ends = dict(zip(probabilities, zip(lower, upper, strict=True), strict=True))
-        for probability, (low, high) in ends.items():
+        for probability, (start, stop) in ends.items():
             if raised := self.raised_to(probability):
                 others = [raised[0] * end for end in raised[1].intervals(probability).ends[probability]]
-                ends[probability] = max(low, others[0]), max(high, others[1], self.level(probability))
+                ends[probability] = max(start, others[0]), max(stop, others[1])
         return Intervals(ends)
 
     def shares(self, probability: float) -> list[float]:

@@ -47,7 +47,7 @@ def breaches(limits: dict[str, Allowable], results: Results, turbine: Turbine) -
             if not rows:
                 found.append(f"{channel} {side}: no step gave a design load to check against {bound:g}")
                 continue
-            worst = max(rows, key=lambda row: sign * _in_unit_of(limit, row))
+            worst = max(rows, key=lambda row: (not math.isnan(row["design"]), sign * _in_unit_of(limit, row)))
             on_blade = f", blade {worst['blade']}" if worst["blade"] and worst["channel"] != channel else ""
             if sign * _in_unit_of(limit, worst) > sign * bound:
                 found.append(

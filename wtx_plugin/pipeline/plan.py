@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,8 +35,10 @@ from wtx_plugin.pipeline.inputs.opening import open_input, with_module_files
 from wtx_plugin.pipeline.loading import PluginSpec
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
+from wtx_plugin.steps.contours.step import Contours
 from wtx_plugin.turbine.model import Turbine
 
+_SAMPLED_RUNS = 5
 STEP_PREFIX = "step:"
 LONG_TERM = "(long term)"
 """The name under which the long-term service keeps its record of a run. No step can have it."""
@@ -98,7 +100,8 @@ class Plan:
             wanted.append((DesignLoads.name, DesignLoads, Options()))
         for name, step, options in wanted:
             earlier = dict(self.steps)
-            setup = Setup(self.config, self.catalog, self.channels, earlier, registry, extrapolation, self.turbine)
+            known = extrapolation, self.turbine, headers.spreads
+            setup = Setup(self.config, self.catalog, self.channels, earlier, registry, *known)
             with self.in_step(name, f"while step {name!r} was set up"):
                 self.steps[name] = step(options, setup)
                 self._declare_loads(name, setup)
@@ -192,6 +195,22 @@ class Plan:
         if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
             return "it changed while it was read: it is still being written"
         return data
+
+    def sample_spreads(self, inputs: Sequence[Input]) -> dict[str, float]:
+        """What the `contours` step must know of its loads' sizes, from a few runs across its DLC."""
+        step = self.steps.get("contours")
+        wanted = step.spreads_wanted() if isinstance(step, Contours) and self._with_steps else []
+        if not (step and wanted):
+            return {}
+        dlc, found = normal_dlc(step.long_term_dlc()), []
+        own = sorted((item for item in inputs if self.config.case[item.case].dlc == dlc), key=lambda item: item.name)
+        for item in own[len(own) // (2 * _SAMPLED_RUNS) :: -(-len(own) // _SAMPLED_RUNS) or 1]:
+            # A bad file is reported when all are read.
+            with suppress(ReadError, OSError), self._open(item) as source:
+                run = Run(item.name, dlc, source, self.catalog, self.needs[dlc].sources)
+                self.registry.call("wtx_prepare_run", run=run, case=self.config.case[item.case])
+                found.append([run[name].std() for name in wanted])
+        return dict(zip(wanted, np.mean(found, axis=0).tolist(), strict=True)) if found else {}
 
     def _open(self, item: Input) -> Source:
         """Module files are opened only if the run lacks a channel that is needed."""

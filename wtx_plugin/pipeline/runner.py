@@ -117,6 +117,9 @@ class Job:
             headers = sample_headers(config, inventory, tables, registry, cache)
         with _naming_sheets(tables):
             plan = Plan(settings, registry, headers, with_steps)
+        if spreads := plan.sample_spreads(inventory.inputs):
+            headers = replace(headers, spreads=spreads)
+            plan = Plan(settings, registry, headers, with_steps)
         limits = allowable_loads(config, plan.turbine)
         _note_channels(plan, notes)
 

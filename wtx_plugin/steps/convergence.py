@@ -73,6 +73,7 @@ class _Study:
     def of(cls, load: LongTermLoad, resamples: int) -> _Study:
         """At the longest return period."""
         tail, probability = load.tail, load.tail.wanted[-1]
+        tail.level(probability)  # refuses a load that is not plausible
         level = tail.fit.level(probability)
         estimator = tail.estimator
         return cls(
@@ -164,6 +165,7 @@ class Convergence(Step[ConvergenceOptions]):
                     "The most that any channel asks for.",
                 )
             )
+            further["plan"] = plan
             summary = _advice(plan.to_dict("records"), self.options.precision)
         return StepResult(table, further, figures, views, summary)
 

@@ -12,7 +12,7 @@ from wtx_plugin.core.extrapolation.process import asymptotic_maximum
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats.distributions import Gumbel
 from wtx_plugin.core.stats.fitting import LeastSquares
-from wtx_plugin.core.stats.hermite import HermiteMaximum, hermite
+from wtx_plugin.core.stats.hermite import HermiteMaximum, hermite, leaves_the_paper
 
 NAMED = {estimator.name: estimator for estimator in presets.PRESETS}
 
@@ -35,7 +35,10 @@ def test_madsen_table_6(alpha, beta, hours, printed):
 
 
 def test_madsen_table_7():
-    runs = [characteristic.runs_needed(4.02, 0.35, value, 0.1) for value in (4.02, 4.67, 6.13, 7.19)]
+    runs = [
+        characteristic.runs_for(characteristic.quantile_error(4.02, 0.35, value), value, 0.1)
+        for value in (4.02, 4.67, 6.13, 7.19)
+    ]
     assert runs == pytest.approx([3, 15, 60, 92], abs=2)
 
 
@@ -76,6 +79,27 @@ def test_the_hardening_hermite_branch_inverts_wintersteins_cubic(skewness, kurto
     x = np.linspace(-3, 6, 10)
     u = x - skewness / 6 * (x * x - 1) - (kurtosis - 3) / 24 * (x**3 - 3 * x)
     assert hermite(u, skewness, kurtosis) == pytest.approx(x, abs=1e-9)
+
+
+@pytest.mark.parametrize("skewness", [-1.2, -0.4, 0, 0.02, 0.4, 1.2])
+def test_the_hermite_transform_rises_and_is_continuous_over_all_moments(skewness):
+    u = np.linspace(-6, 8, 57)
+    loads = np.array([hermite(u, skewness, kurtosis) for kurtosis in np.arange(1.1 + skewness**2, 30, 0.002)[:2500]])
+    assert (np.diff(loads, axis=1) > 0).all()
+    assert np.abs(np.diff(loads[:, u <= 6], axis=0)).max() < 0.2
+
+
+def test_hermite_says_where_it_leaves_the_paper():
+    assert leaves_the_paper(0.4, 2.96) and leaves_the_paper(-0.6, 3.0)
+    assert not (leaves_the_paper(0.4, 3.2) or leaves_the_paper(-0.0066, 2.8174))
+
+
+@pytest.mark.parametrize(
+    ("mean", "error", "runs", "percent"),
+    [(19.99, 0.57, 1, 5.6), (19.99, 0.57, 2, 4.0), (72.23, 1.33, 2, 2.6), (20.10, 1.63, 15, 4.1)],
+)
+def test_madsen_table_9(mean, error, runs, percent):
+    assert 100 * characteristic.half_width(error, runs) / mean == pytest.approx(percent, abs=0.06)
 
 
 def test_the_gaussian_hermite_maximum_is_rices():

@@ -58,7 +58,7 @@ class AnyBlade(Estimator):
         skipped = too_few | {given[i]: reason for i, reason in one.skipped.items()}
         kept = [sample for i, sample in enumerate(samples) if i not in skipped]
         m = independent_blades(kept)
-        return _AnyBladeFit(kept, [Powered(part, m) for part in one.parts], skipped, one, m, remark=one.remark)
+        return _AnyBladeFit(kept, [Powered(part, m) for part in one.parts], skipped, one, m, remarks=one.remarks)
 
     def resample(
         self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None

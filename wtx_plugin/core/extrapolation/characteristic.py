@@ -20,12 +20,20 @@ def recurrence_value(maximum: Family, hours: float) -> float:
     return float(maximum.isf(1 / (6 * hours)))
 
 
-def runs_needed(mean: float, std: float, value: float, precision: float, confidence: float = 0.95) -> float:
-    """Runs for the confidence interval of a Gumbel quantile to reach `precision` of it on either side."""
+def quantile_error(mean: float, std: float, value: float) -> float:
+    """The standard error of a Gumbel quantile, times the root of the number of runs."""
     k = (value - mean) / std
-    variance = std**2 * (1 + 1.1396 * k + 1.1 * k * k)
-    wanted = precision * abs(value) / float(scipy.special.ndtri((1 + confidence) / 2))
-    return variance / wanted**2 if wanted else math.inf
+    return std * math.sqrt(1 + 1.1396 * k + 1.1 * k * k)
+
+
+def half_width(error: float, runs: int, confidence: float = 0.95) -> float:
+    """Half the confidence interval from so many runs, where one run has the standard `error` (Table 9)."""
+    return float(scipy.special.ndtri((1 + confidence) / 2)) * error / math.sqrt(runs)
+
+
+def runs_for(error: float, value: float, precision: float) -> float:
+    """Runs for the 95% interval to reach `precision` of `value` on either side (Table 7)."""
+    return (half_width(error, 1) / (precision * value)) ** 2 if value else math.inf
 
 
 def scale_turbulence(extreme: float, steady: float, ratio: float) -> float:

@@ -1,7 +1,8 @@
 """Estimators made of three independent pieces: which extremes, which family, and how it is fitted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -15,6 +16,9 @@ from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.iec import PERIOD
 from wtx_plugin.core.stats.distributions import Family, Gumbel
 from wtx_plugin.core.stats.fitting import Fitter, Likelihood, LMoments, parameter_cloud
+
+FEWEST_FOR_UNCERTAINTY = 20
+"""The Hessian describes the uncertainty of a large sample. From ten peaks it can multiply a load by six."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,11 @@ class Composed(BinEstimator):
         local = self.fitter(self.family, values, loc=loc)
         if isinstance(self.extremes, GlobalMaxima) and np.ptp(sample.durations) > 0.01 * sample.duration:
             local, values = self._equalise(local, values, sample.duration / sample.durations)
-        if not self.uncertainty:
+        if not local.sf(values.max()) > 0:
+            # A fit that ends below a load that was seen is refuted by it. The likelihood cannot give such a fit.
+            with suppress(FitError):
+                local = Likelihood()(self.family, values, loc=loc)
+        if not self.uncertainty or len(values) < FEWEST_FOR_UNCERTAINTY:
             return Powered(local, pooled.rate)
         free = self.family.fixed_loc is None and not (loc is not None and self.family.starts_at_loc)
         members, weights = parameter_cloud(local, values, free)
@@ -59,7 +67,7 @@ class Composed(BinEstimator):
 
     def fit(self, samples: Sequence[Sample]) -> LongTerm:
         if self.order == "fit-first":
-            return super().fit(samples)
+            return self._with_remark(super().fit(samples))
         pools = [self.extremes.pool(sample) for sample in samples]
         rates = np.array([pool.rate for pool in pools])
         shares = np.array([sample.weight for sample in samples])
@@ -71,6 +79,20 @@ class Composed(BinEstimator):
         weights = np.repeat(shares * rates / np.maximum(counts, 1), counts)
         local = self.fitter(self.family, np.concatenate([pool.values for pool in pools]), weights)
         return LongTerm(samples, [Powered(local, float(shares @ rates / shares.sum()))])
+
+    def _with_remark(self, fit: LongTerm) -> LongTerm:
+        parts = zip(fit.samples, fit.parts, strict=True)
+        speeds = [f"{sample.wind_speed:g}" for sample, part in parts if self.uncertainty and isinstance(part, Powered)]
+        message = (
+            f"at {', '.join(speeds)} m/s there are fewer than {FEWEST_FOR_UNCERTAINTY} extremes, too few for the "
+            "Hessian to describe the uncertainty, so those bins are fitted without it"
+        )
+        return replace(fit, remarks={"some bins without uncertainty": message}) if speeds else fit
+
+    @property
+    def runs_asked(self) -> int:
+        """Van Eijk (2016) finds that aggregating first needs 256 runs."""
+        return 256 if self.order == "aggregate-first" else 0
 
     def resample(
         self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None

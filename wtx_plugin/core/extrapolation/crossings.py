@@ -12,6 +12,7 @@ from wtx_plugin.core.stats import peaks
 LEVELS = 64
 _BLOCK = 30.0
 _HEAD = 5
+_SHARES = np.linspace(0, 1, 81)
 
 
 @dataclass(frozen=True)
@@ -57,18 +58,22 @@ class CrossingTable:
         return float(np.sqrt((self.stds**2).mean() + self.means.var()))
 
     def grid(self) -> Array:
-        """Loads from the mean to the maximum, half of them below the typical maximum in case of a spike."""
-        ends = (self.maxima.max(), max(float(np.median(self.maxima)), self.mean))
-        return np.unique([np.linspace(self.mean, end, 100) for end in ends])
+        """Loads from the mean to the maximum, most of them below the typical maximum in case of a spike."""
+        mean, ordered = self.mean, np.sort(self.maxima)
+        typical = max((ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2, mean)
+        loads = np.append(mean + (typical - mean) * _SHARES[:-1], typical + (ordered[-1] - typical) * _SHARES[::2])
+        loads[-1] = ordered[-1]
+        return np.asarray(loads[np.append(True, loads[1:] > loads[:-1])])
 
     def on(self, grid: Array) -> Array:
         """Each run's crossings of each load. Below its own mean a run counts as it does at its mean."""
-        position = (grid - self.means[:, None]) / np.maximum(self.maxima - self.means, 1e-200)[:, None] * LEVELS
-        clipped = np.clip(position, 0, LEVELS - 1e-9)
+        position = (grid - self.means[:, None]) * (LEVELS / np.maximum(self.maxima - self.means, 1e-200))[:, None]
+        clipped = np.minimum(np.maximum(position, 0), LEVELS - 1e-9)
         lower = clipped.astype(np.intp)
-        counts = np.column_stack([self.counts, self.counts[:, -1] > 0])
-        below, above = np.take_along_axis(counts, lower, 1), np.take_along_axis(counts, lower + 1, 1)
-        return np.where(position < LEVELS, below + (clipped - lower) * (above - below), 0.0)
+        counts = np.column_stack([self.counts, self.counts[:, -1] > 0]).ravel()
+        place = lower + (LEVELS + 1) * np.arange(len(lower))[:, None]
+        below = counts[place]
+        return np.asarray((below + (clipped - lower) * (counts[place + 1] - below)) * (position < LEVELS - 1e-9))
 
 
 def falling(counts: Array) -> Array:

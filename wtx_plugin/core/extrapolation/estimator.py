@@ -69,6 +69,11 @@ class Estimator:
 
     min_runs: ClassVar[int] = 2
 
+    @property
+    def runs_asked(self) -> int:
+        """How many runs in all the method's author asks for; 0 if none is stated."""
+        return 0
+
     def fit(self, samples: Sequence[Sample]) -> LongTerm:
         """The long-term distribution, or a `FitError`.
 
@@ -205,9 +210,10 @@ def resampled_offsets(
     sizes: Sequence[int | None] | None = None,
     model_error: bool = True,
 ) -> Array:
-    """How far the estimate moves, about its median, when `sizes` whole runs are redrawn in each bin.
+    """How far the estimate moves when `sizes` whole runs are redrawn in each bin.
 
-    Centring removes the shift that resampling adds where several bins compete for the largest load.
+    With `model_error` these give the interval, as a plain percentile bootstrap. Without it they show the scatter alone,
+    so they are taken about their own median.
     """
     wanted = list(sizes or map(len, fit.samples))
     total = sum(size or 0 for size in wanted)
@@ -221,9 +227,5 @@ def resampled_offsets(
     levels = levels[np.isfinite(levels).all(axis=1)]
     if len(levels) < 0.7 * count:
         raise FitError(f"the fit fails on {count - len(levels)} of {count} resamples")
-    middle, typical = np.median(levels, axis=0), max(float(np.median(sample.maxima)) for sample in fit.samples)
-    # A large shift is taken out in proportion, lest it push the lower end below everyday loads.
-    reach = np.array([fit.level(probability) for probability in probabilities]) - typical
-    shifted = (reach > 0) & (middle - typical > 1.2 * reach)
-    proportion = np.where(shifted, 1.2 * reach / np.where(shifted, middle - typical, 1), 1)
-    return np.asarray((levels - middle) * proportion * np.sqrt(shrink))
+    centre = [fit.level(probability) for probability in probabilities] if model_error else np.median(levels, axis=0)
+    return np.asarray((levels - centre) * np.sqrt(shrink))

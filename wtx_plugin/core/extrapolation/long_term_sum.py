@@ -14,7 +14,9 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.extrapolation.sample import Sample
 
 _TINY = 1e-300
-_COARSE, _FINE = np.sinh(np.linspace(-16, 16, 129)), np.linspace(0, 1, 129)
+_COARSE, _FINE = np.sinh(np.linspace(-16, 16, 129)), np.linspace(0, 1, 33)
+_SMOOTH = 1.005
+"""Between probabilities in this ratio, a level may be interpolated."""
 
 
 class ShortTerm(Protocol):
@@ -63,21 +65,27 @@ class Certain:
         return np.where(np.asarray(x) < self.value, 1.0, 0.0)
 
 
-def invert(sf: Callable[[Array], Array], probability: float, centre: float, spread: float) -> float:
-    """The level that `sf` exceeds with `probability`, searched for outwards from `centre`."""
+def invert(
+    sf: Callable[[Array], Array], probability: float, centre: float, spread: float, coarse: Array | None = None
+) -> float:
+    """The level that `sf` exceeds with `probability`, searched for outwards from `centre`.
+
+    `coarse` is what `sf` gives at the first loads that are tried, if that is known.
+    """
     grid = centre + spread * _COARSE
-    for refinement in range(4):
+    exceeded = sf(grid) if coarse is None else coarse
+    below = int(np.count_nonzero(exceeded > probability))
+    if not (0 < below < len(grid) and np.isfinite(exceeded).all()):
+        raise FitError("the fitted tail has no finite load at this return period")
+    for _ in range(6):
+        grid = grid[below - 1] + (grid[below] - grid[below - 1]) * _FINE
         exceeded = sf(grid)
-        below = int(np.count_nonzero(exceeded > probability))
-        if refinement == 0 and not (0 < below < len(grid) and np.isfinite(exceeded).all()):
-            raise FitError("the fitted tail has no finite load at this return period")
-        below = min(max(below, 1), len(grid) - 1)
-        low, high = grid[below - 1], grid[below]
-        grid = low + (high - low) * _FINE
-    above, under = exceeded[below - 1 : below + 1].tolist()
-    if not above > probability >= under > 0:  # a step, or an end point
-        return float(high)
-    return float(low + (high - low) * math.log(above / probability) / math.log(above / under))
+        below = min(max(int(np.count_nonzero(exceeded > probability)), 1), len(grid) - 1)
+        above, under = exceeded[below - 1 : below + 1].tolist()
+        if _SMOOTH * under > above > probability >= under:
+            low, high = grid[below - 1 : below + 1].tolist()
+            return float(low + (high - low) * math.log(above / probability) / math.log(above / under))
+    return float(grid[below])  # a step, or an end point
 
 
 def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
@@ -87,9 +95,9 @@ def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
     first = xp[:, :1]
     span = np.maximum(xp[:, -1:] - first, _TINY)
     shift = 2.0 * np.arange(len(xp))[:, None]
-    wanted = np.clip(x - first, 0, span) / span + shift
+    wanted = np.minimum(np.maximum((x - first) / span, 0), 1) + shift
     known = ((xp - first) / span + shift).ravel()
-    return np.asarray(np.interp(wanted, known, np.broadcast_to(fp, xp.shape).ravel()))
+    return np.asarray(np.interp(wanted, known, (fp if fp.shape == xp.shape else fp + np.zeros(xp.shape)).ravel()))
 
 
 @dataclass(frozen=True)
@@ -103,7 +111,8 @@ class LongTerm:
     samples: Sequence[Sample]
     parts: Sequence[ShortTerm]
     skipped: Mapping[int, str] = field(default_factory=dict)
-    remark: str = field(default="", kw_only=True)
+    remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """Where the method has left its usual way: a sentence, under its short form for a table's note."""
 
     @property
     def per_bin(self) -> bool:
@@ -137,7 +146,17 @@ class LongTerm:
             raise FitError(
                 f"the bins cover {sum(self.weights):.2g} of the time, which is too little for this return period"
             )
-        return invert(self.sf, probability, self.observed, self.spread)
+        if probability not in self._levels:
+            self._levels[probability] = invert(self.sf, probability, self.observed, self.spread, self._coarse)
+        return self._levels[probability]
+
+    @cached_property
+    def _levels(self) -> dict[float, float]:
+        return {}
+
+    @cached_property
+    def _coarse(self) -> Array:
+        return self.sf(self.observed + self.spread * _COARSE)
 
     def shares(self, level: float) -> Array:
         """Each bin's share of the exceedances of `level`; NaN if the bins were not fitted apart."""
@@ -151,7 +170,10 @@ class LongTerm:
         """Loads on which to evaluate resampled tails: dense among the levels, and reaching far beyond."""
         low, high = self.level(max(probabilities)), self.level(min(probabilities))
         steps = 0.5 * self.spread * np.sinh(np.linspace(0, 8, 33))
-        return np.unique(np.concatenate([low - steps[:25], np.linspace(low, high, 25), high + steps]))
+        loads = [low - steps[:25], np.linspace(low, high, 25), high + steps]
+        if high - self.observed > 20 * self.spread:  # resamples of so heavy a tail differ by orders of magnitude
+            loads.append(self.observed + np.geomspace(self.spread, 100 * (high - self.observed), 60))
+        return np.unique(np.concatenate(loads))
 
 
 def levels_on_grid(grid: Array, exceeded: Array, probabilities: Sequence[float]) -> Array:

@@ -13,6 +13,7 @@ from wtx_plugin.core.stats.fitting import LeastSquares, Likelihood
 DEFAULT = Pooled("pooled")
 DEFAULT_FOR_MAXIMA = Pooled("pooled-maxima", GlobalMaxima())
 GUMBEL = Composed("gumbel")
+MADSEN = Asymptotic("madsen", skewed=True)
 TOFT = Composed("toft", Peaks(), Weibull, Likelihood())
 
 PRESETS: tuple[Estimator, ...] = (
@@ -25,12 +26,12 @@ PRESETS: tuple[Estimator, ...] = (
     Composed("block-gumbel", BlockMaxima(), fitter=LeastSquares("gringorten", tail=0.25)),
     Composed("block-weibull", BlockMaxima(), Weibull, LeastSquares("gringorten", tail=0.5)),
     Composed("iec-annex-f", Excursions(), Weibull, location="free"),
-    Composed("pot-gpd", Peaks(), Pareto),
+    Composed("pot-gpd", Peaks(), Pareto, Likelihood()),
     TOFT,
     Composed("toft-uncertain", Peaks(), Weibull, Likelihood(), uncertainty=True),
     Composed("van-eijk", family=Weibull, fitter=LeastSquares(tail=0.15, points=100), order="aggregate-first"),
     Asymptotic("davenport"),
-    Asymptotic("madsen", skewed=True),
+    MADSEN,
     PeriodicAsymptotic("madsen-periodic"),
     Hermite("hermite"),
     Acer("acer"),

@@ -1,24 +1,23 @@
 """Extremes from a process's moments: Davenport, Madsen et al. (1999) and Winterstein's Hermite model."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import scipy
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
+from wtx_plugin.core.extrapolation.characteristic import gumbel_moments
 from wtx_plugin.core.extrapolation.estimator import BinEstimator
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
-from wtx_plugin.core.extrapolation.long_term_sum import ShortTerm, invert
+from wtx_plugin.core.extrapolation.long_term_sum import LongTerm, ShortTerm, invert
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.iec import PERIOD
 from wtx_plugin.core.stats import periodic
-from wtx_plugin.core.stats.distributions import Gumbel, Normal
-from wtx_plugin.core.stats.hermite import HermiteMaximum
+from wtx_plugin.core.stats.distributions import Gumbel
+from wtx_plugin.core.stats.hermite import DEPARTURE, HermiteMaximum, leaves_the_paper
 from wtx_plugin.core.stats.moments import Moments, moments
-
-_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class PeriodicMoments(Extremes):
         variance = periodic.fit_harmonics(azimuth, rest * rest, 1)
         local = np.maximum(periodic.harmonics(azimuth, 1) @ variance, 0.05 * variance[0] + 1e-300)
         remainder = moments(rest / np.sqrt(local), series.duration)
-        speed = np.abs(np.diff(np.unwrap(azimuth))).sum() / series.duration
+        speed = periodic.mean_speed(azimuth, series.duration)
         return np.concatenate([mean, variance, [remainder.skewness, remainder.crossing_rate, speed]])
 
 
@@ -68,6 +67,17 @@ def asymptotic_maximum(mean: float, std: float, crossings: float, skewness: floa
     if 1 + 2 * epsilon * peak <= 0.1:
         raise FitError(f"a skewness of {skewness:.2g} is beyond the first-order correction")
     return Gumbel(mean + std * (peak + epsilon * (peak * peak - 1)), std * (1 + 2 * epsilon * peak) / peak)
+
+
+def semi_analytical_mean(sample: Sample) -> tuple[float, float]:
+    """The expected ten-minute maximum by eq. 7 from each run's own moments: its mean and scatter over the runs.
+
+    That scatter is the standard error of Madsen's Table 9. It is far smaller than that of the maxima themselves.
+    """
+    runs = [Moments(*extract) for extract in sample.extracts]
+    laws = [asymptotic_maximum(run.mean, run.std, run.crossing_rate * PERIOD, run.skewness) for run in runs]
+    means = np.array([gumbel_moments(law)[0] for law in laws])
+    return float(means.mean()), float(means.std(ddof=1))
 
 
 @dataclass(frozen=True)
@@ -95,8 +105,8 @@ class PeriodicAsymptotic(BinEstimator):
     def fit_bin(self, sample: Sample) -> ShortTerm:
         average = bin_average(sample)
         skewness, rate, speed = average[10:]
-        mean = periodic.harmonics(_ANGLES, 3) @ average[:7]
-        std = np.sqrt(np.maximum(periodic.harmonics(_ANGLES, 1) @ average[7:10], 0.05 * average[7]))
+        mean = periodic.harmonics(periodic.ANGLES, 3) @ average[:7]
+        std = np.sqrt(np.maximum(periodic.harmonics(periodic.ANGLES, 1) @ average[7:10], 0.05 * average[7]))
         asymptotic_maximum(0, 1, rate * PERIOD, skewness)
         epsilon = skewness / 6
 
@@ -104,10 +114,7 @@ class PeriodicAsymptotic(BinEstimator):
             z = np.maximum((loads[:, None] - mean) / std + epsilon, 0)
             reach = 1 + 4 * epsilon * z
             u = np.where(reach > 0, np.minimum(2 * z / (1 + np.sqrt(np.abs(reach))), 40), 40)
-            drift = np.gradient(np.tile(u, 3), _ANGLES[1], axis=1)[:, len(_ANGLES) : -len(_ANGLES)]
-            drift *= speed / (2 * np.pi * rate)
-            rising = np.exp(Normal().logpdf(drift)) - drift * scipy.special.ndtr(-drift)
-            return np.asarray(PERIOD * rate * math.sqrt(2 * np.pi) * (np.exp(-u * u / 2) * rising).mean(axis=1))
+            return PERIOD * rate * periodic.crossing_share(u, speed / rate)
 
         mode, step = invert(crossings, 1.0, float(mean.max()), float(std.mean())), 1e-3 * float(std.mean())
         before, after = crossings(np.array([mode - step, mode + step]))
@@ -119,6 +126,15 @@ class Hermite(BinEstimator):
     """The four-moment Hermite transform of a Gaussian maximum."""
 
     extremes: Extremes = field(default_factory=RunMoments)
+
+    def fit(self, samples: Sequence[Sample]) -> LongTerm:
+        fit = super().fit(samples)
+        speeds = [
+            f"{sample.wind_speed:g}"
+            for sample, part in zip(fit.samples, fit.parts, strict=True)
+            if isinstance(part, HermiteMaximum) and leaves_the_paper(part.skewness, part.kurtosis)
+        ]
+        return replace(fit, remarks={"Hermite form amended": DEPARTURE.format(", ".join(speeds))}) if speeds else fit
 
     def fit_bin(self, sample: Sample) -> ShortTerm:
         # The moments are those of all runs together: a single run's kurtosis is biased low.

@@ -138,11 +138,14 @@ class Problem:
         loads = np.linspace(low, high, 300)
         return loads, np.log(np.maximum(power_sf(self.load.sf(loads), self.periods), 1e-300))
 
+    def _failures_by_strength(self, modulus: float) -> tuple[Array, Array]:
+        nodes, weights = normal_nodes(4001, 12.0)
+        strengths = self.strength.from_normal(nodes)
+        return strengths, weights * np.exp(np.interp(modulus * strengths, *self._exceedance_table, right=-700))
+
     def direct(self, modulus: float) -> Outcome:
         """Numerical integration of eq. 3.22, with no first-order approximation."""
-        nodes, weights = normal_nodes(4001, 12.0)
-        logs = np.interp(modulus * self.strength.from_normal(nodes), *self._exceedance_table, right=-700)
-        probability = float(weights @ np.exp(logs))
+        probability = float(self._failures_by_strength(modulus)[1].sum())
         if not 1e-17 < probability < 1 - 1e-12:
             raise FitError(f"the failure probability is too near {round(probability)} for the integration to resolve")
         return Outcome(-float(scipy.special.ndtri(probability)), {}, {})
@@ -151,20 +154,45 @@ class Problem:
         """A quantile of the year's largest load (eq. 3.27), by FORM."""
         return float(self.load.exceeded(-math.expm1(math.log(quantile) / self.load.periods_per_year))[0][-1])
 
-    def calibrate(self, target: float, characteristic_load: float, strength_quantile: float) -> Factors:
-        """The section modulus at which nested FORM gives the `target` index, and its factors."""
+    def calibrate(
+        self, target: float, characteristic_load: float, strength_quantile: float, analysis: str = "nested"
+    ) -> Factors:
+        """The section modulus at which an analysis gives the `target` index, and its factors."""
+        modulus, strength = self._nested_section(target)
+        if not (modulus > 0 and characteristic_load > 0):
+            raise FitError("the load is not positive on this side, so it sizes no section")
+        if analysis != "nested":
+            analyse = self.direct if analysis == "direct" else self.conventional
+            modulus = _section_for(target, analyse, modulus)
+            strength = analyse(modulus).design_point.get("strength") or self._likeliest_strength(modulus)
+        return Factors(modulus, characteristic_load, float(self.strength.ppf(strength_quantile)), strength)
+
+    def _nested_section(self, target: float) -> tuple[float, float]:
+        """The modulus, and the strength at its design point."""
         angles = np.linspace(0, np.pi / 2, 2001)
         strengths = self.strength.from_normal(-target * np.cos(angles))
         if target > _LIFE_LEVELS[-1] or strengths.min() <= 0:
             raise FitError(f"no section reaches an index of {target:g} with this scatter in strength")
         # The limit state touches the circle of that radius where the circle asks for the largest section.
         needed = self._life_load(target * np.sin(angles)) / strengths
-        best = int(needed.argmax())
-        if not (needed[best] > 0 and characteristic_load > 0):
-            raise FitError("the load is not positive on this side, so it sizes no section")
-        return Factors(
-            float(needed[best]),
-            characteristic_load,
-            float(self.strength.ppf(strength_quantile)),
-            float(strengths[best]),
-        )
+        return float(needed.max()), float(strengths[needed.argmax()])
+
+    def _likeliest_strength(self, modulus: float) -> float:
+        """Integration has no design point. In its place stands the strength at which most failures occur."""
+        strengths, failures = self._failures_by_strength(modulus)
+        return float(strengths[failures.argmax()])
+
+
+def _section_for(target: float, analyse: Callable[[float], Outcome], start: float) -> float:
+    """Steps of a tenth from `start` until the index passes the target, and then Brent's method."""
+
+    def excess(modulus: float) -> float:
+        return analyse(modulus).beta - target
+
+    is_enough = excess(start) > 0
+    for _ in range(40):
+        following = start / 1.1 if is_enough else start * 1.1
+        if (excess(following) > 0) != is_enough:
+            return float(scipy.optimize.brentq(excess, start, following, xtol=1e-6 * start))
+        start = following
+    raise FitError(f"no section reaches an index of {target:g}")

@@ -16,7 +16,7 @@ from wtx_plugin.core.reliability.form import inverse_form
 from wtx_plugin.core.site.turbulence import TurbulenceModel
 from wtx_plugin.core.site.wind import Climate
 from wtx_plugin.core.stats.distributions import normal_nodes
-from wtx_plugin.core.stats.hermite import HermiteMaximum
+from wtx_plugin.core.stats.hermite import HermiteMaximum, leaves_the_paper
 
 
 def tail(u: float) -> float:
@@ -96,6 +96,11 @@ class MomentLoad:
     @property
     def periods_per_year(self) -> float:
         return PERIODS_PER_YEAR * (1 - self._stopped)
+
+    def beyond_the_paper(self) -> list[float]:
+        """The wind speeds at which the Hermite transform is not the paper's."""
+        speeds = np.linspace(self.lowest, self.climate.cut_out, 45).tolist()
+        return [speed for speed in speeds if leaves_the_paper(*self.shape(speed)[:2])]
 
     def _state(self, wind_exceeded: float, u: Array) -> Array:
         speed = float(self.climate.wind.isf(self._stopped + wind_exceeded * (1 - self._stopped)))

@@ -76,6 +76,15 @@ def design_std(distribution: Family, woehler: float) -> float:
     return float((weights @ np.maximum(distribution.from_normal(nodes), 0) ** woehler) ** (1 / woehler))
 
 
+def design_std_of_records(stds: Array, woehler: float) -> tuple[float, float]:
+    """Eq. 2.9 over the records themselves, and the share of the damage that the highest does.
+
+    A power of 10 or 12 gives the few highest records most of the sum. A fit by L-moments weights them least.
+    """
+    damage = (stds / stds.max()) ** woehler
+    return float(stds.max() * damage.mean() ** (1 / woehler)), float(1 / damage.sum())
+
+
 @dataclass(frozen=True)
 class MeanStd:
     """The mean standard deviation, `factor * wind ** power + offset`: eq. 2.1 with power 1, else eq. 2.2."""

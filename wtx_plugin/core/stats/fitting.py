@@ -11,7 +11,7 @@ import scipy
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
-from wtx_plugin.core.stats.distributions import Family, Weibull, normal_nodes
+from wtx_plugin.core.stats.distributions import Family, Pareto, Weibull, normal_nodes
 from wtx_plugin.core.stats.moments import dot
 
 Positions = Literal[
@@ -197,6 +197,8 @@ class Likelihood(Fitter):
         weights = np.ones(len(values)) if weights is None else weights / weights.mean()
         if family is Weibull and loc is not None:
             return _weibull_from(loc, values, weights)
+        if family is Pareto and loc is not None:
+            return _pareto_from(loc, values, weights)
         start = LMoments().estimate(family, values, weights, loc)
         highest = values[0] - (values[-1] - values[0]) / len(values) / 2 if family.starts_at_loc else math.inf
         if loc is None:
@@ -252,6 +254,27 @@ def _weibull_from(loc: float, values: Array, weights: Array) -> Weibull:
     shape = scipy.optimize.brentq(slope, 0.05, 500)
     scale = (values[-1] - loc) * np.average(np.exp(shape * logs), weights=weights) ** (1 / shape)
     return Weibull(loc, float(scale), shape)
+
+
+def _pareto_from(loc: float, values: Array, weights: Array) -> Pareto:
+    """With the location known, the likelihood depends on the ratio of shape to scale alone (Grimshaw 1993)."""
+    top = float(values[-1] - loc)
+    excess, shares = (values - loc) / top, weights / weights.sum()
+    low, high = Pareto.shapes or (0.0, 0.0)
+
+    def profile(logs: Array) -> tuple[Array, Array, Array]:
+        """The cost, scale and shape for each log(1 + ratio). As that falls, the end point nears the largest value."""
+        ratio = np.expm1(logs) + 1e-13
+        mean_log = np.log1p(ratio[:, None] * excess) @ shares
+        shape = np.clip(mean_log, low, high)
+        return np.log(shape / ratio) + (1 + 1 / shape) * mean_log, shape / ratio, shape
+
+    logs = np.linspace(-12, 8, 40)
+    for _ in range(4):
+        best = int(profile(logs)[0].argmin())
+        centre, logs = logs[[best]], np.linspace(logs[max(best - 1, 0)], logs[min(best + 1, len(logs) - 1)], 20)
+    _, scale, shape = profile(centre)
+    return Pareto(loc, top * float(scale[0]), float(shape[0]))
 
 
 def parameter_cloud(fitted: Family, values: Array, free_loc: bool) -> tuple[list[Family], Array]:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from wtx_plugin.base.errors import ConfigError, ReadError
 from wtx_plugin.campaign.assemble import nothing_left
@@ -25,6 +25,8 @@ class Headers:
 
     by_dlc: Mapping[str, Header]
     of_modules: Sequence[str] = ()
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    """The standard deviations of the few channels whose size a step must know before the runs are read."""
 
 
 def sample_headers(

@@ -59,8 +59,9 @@ class ContoursOptions(Options):
     side: Side = Field(default="max", description="Which peaks of the leading load.")
     separation: float = Field(default=1, ge=0, description="Least time between peaks, s.")
     filter: PeakFilter | None = Field(default=None, description="Does not apply to directional contours.")
-    periodic: Annotated[Literal["auto", "azimuth", "rotor_speed", "none"], lower] = Field(
-        default="auto", description="Where the azimuth comes from; `auto` takes the first that the files allow."
+    periodic: Annotated[Literal["auto", "azimuth", "rotor_speed", "loads", "none"], lower] = Field(
+        default="auto",
+        description="Where the azimuth comes from; `auto` takes the first that the files allow. `none` is `loads`.",
     )
     uniform_azimuth: bool = Field(default=False, description="Weight all azimuths equally, not as the peaks fall.")
     families: tuple[str, str] = Field(default=("gev", "normal"), description="Marginals of the two perturbations.")
@@ -69,4 +70,5 @@ class ContoursOptions(Options):
     )
     points: int = Field(default=120, ge=8, le=3600, multiple_of=4, description="Round an inverse-FORM contour.")
     directions: int = Field(default=36, ge=4, le=360, multiple_of=4, description="Of a directional contour.")
+    density: int = Field(default=0, ge=0, le=400, description="Points along each axis of `contours_density.csv`.")
     capacity: Capacity | None = Field(default=None, description="Adds `contours_critical.csv`.")

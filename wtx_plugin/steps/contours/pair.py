@@ -91,6 +91,15 @@ class Pair:
         fitted = [each for each in self.bins if each.wind_speed in self.models] or self.bins
         return [max(fitted, key=lambda each: self.flip[0] * each.contemporaneous[row, 0])]
 
+    def mixture(self, method: str, bins: list[BinPeaks], *, long_term: bool) -> list[tuple[float, Joint]]:
+        """The joint model of each fitted bin, with its peaks per second of all time."""
+        joints = self.joints[method]
+        return [
+            ((each.weight if long_term else 1) * len(each.peaks) / each.duration, joints[each.wind_speed])
+            for each in bins
+            if each.wind_speed in joints
+        ]
+
     def add_iform(self, bins: list[BinPeaks], *, long_term: bool) -> None:
         """Contours of one bin as if its wind blew all the time, or of all by their weights."""
         place = "the long term" if long_term else f"{bins[0].wind_speed:g} m/s"
@@ -101,11 +110,7 @@ class Pair:
                 share = f", {percent(sum(each.weight for each in lost))} of the time," if long_term else ""
                 speeds = first_few([f"{each.wind_speed:g}" for each in lost], 12)
                 self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
-            parts = [
-                ((each.weight if long_term else 1) * len(each.peaks) / each.duration, joints[each.wind_speed])
-                for each in bins
-                if each.wind_speed in joints
-            ]
+            parts = self.mixture(method, bins, long_term=long_term)
             for period in self.options.return_periods if parts else []:
                 try:
                     peaks = sum(rate for rate, _ in parts) * years(period) * _YEAR

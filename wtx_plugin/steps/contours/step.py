@@ -34,10 +34,16 @@ _SOURCES = {
     "auto": ROTOR_CHANNELS,
     "azimuth": ROTOR_CHANNELS[:1],
     "rotor_speed": ROTOR_CHANNELS[1:],
+    "loads": (),
     "none": (),
 }
+_PERIODIC_RUNS = 1 / 3
+"""The phase that the loads show is used in a bin where this share of the runs has a clear gravity cycle."""
+_UNLIKE_SIZES = 3.0
+"""Two loads in one unit are scaled to like size only if their standard deviations differ by more than this."""
+_ROOT_MOMENTS = [{*map(names.key, pair)} for pair in names.FLAP_AND_EDGE]
 _VIEWS = {
-    "axes": ("Along the axes", "Long-term contours against the extrapolation step."),
+    "axes": ("Along the axes", "Long-term contours against the extrapolated loads."),
     "critical": ("Critical direction", "The angle runs from the first channel towards the second."),
     "factors": (
         "Factors onto the contour",
@@ -69,21 +75,33 @@ class Contours(Step[ContoursOptions]):
         )
         if any(names.key(x) == names.key(y) for x, y in self.pairs):
             raise ConfigError("a pair needs two different channels")
-        self.y_factors = [self._y_factor(pair) for pair in self.pairs]
+        self.unit_factors = [self._unit_factor(pair) for pair in self.pairs]
         first, second = (pick(setup.registry.families, name, "family") for name in options.families)
         self.families = (first, second)
 
-        self.follows = setup.extrapolation is not None and setup.extrapolation.dlc == options.dlc
         self.directional = "directional" in options.methods and setup.config.site is not None
+        self.y_factors = list(map(self._y_factor, self.pairs, self.unit_factors))
 
-    def _y_factor(self, pair: tuple[str, str]) -> float:
-        """Takes the second load to the unit of the first; 1 for loads of different kinds."""
+    def spreads_wanted(self) -> list[str]:
+        """The blade's two root moments are of like size on any turbine. Other pairs have to be looked at."""
+        others = [pair for pair in self.pairs if {*map(names.key, pair)} not in _ROOT_MOMENTS]
+        return [name for pair in others for name in pair] if self.directional else []
+
+    def _y_factor(self, pair: tuple[str, str], to_unit: float | None) -> float:
+        """Scales the second load so that the directions are spread evenly round the contour, whatever the units."""
+        x, y = (self.setup.spreads.get(name, 0.0) for name in pair)
+        if not (x > 0 and y > 0) or (to_unit and 1 / _UNLIKE_SIZES < to_unit * y / x < _UNLIKE_SIZES):
+            return to_unit or 1.0
+        return x / y
+
+    def _unit_factor(self, pair: tuple[str, str]) -> float | None:
+        """Takes the second load to the unit of the first; None for loads of different kinds."""
         try:
             return units.factor(*map(self.setup.catalog.unit, reversed(pair)))
         except ReadError:
             if self.options.capacity:
                 raise ConfigError(f"a capacity needs {pair[0]} and {pair[1]} in one unit") from None
-            return 1.0
+            return None
 
     def reads(self, dlc: str) -> bool:
         return dlc == self.options.dlc
@@ -100,7 +118,8 @@ class Contours(Step[ContoursOptions]):
         return self.options.dlc
 
     def long_term_loads(self) -> list[Load]:
-        return [load for number in range(len(self.pairs)) for load in self._directions(number)]
+        axes = [Load.channel(name) for pair in self.pairs for name in pair] if self.setup.config.site else []
+        return [*axes, *(load for number in range(len(self.pairs)) for load in self._directions(number))]
 
     def _directions(self, pair: int) -> list[Load]:
         """The load along each direction of a directional contour; none if there is no such contour."""
@@ -114,7 +133,7 @@ class Contours(Step[ContoursOptions]):
         """For each pair: its peaks, and both loads at the extremes of either, as `BinPeaks` holds them."""
         options = self.options
         azimuth, measured = azimuth_of(run, _SOURCES[options.periodic])
-        found, at_extremes = [], []
+        found, at_extremes, periodic_runs = [], [], []
         for pair in self.pairs:
             x, y = run[pair[0]], run[pair[1]]
             rows = peaks.separated_peaks(run.time, SIGNS[options.side] * x, options.separation)
@@ -124,13 +143,15 @@ class Contours(Step[ContoursOptions]):
                 high = math.inf if limits.below is None else limits.below
                 rows = rows[(state > low) & (state < high)]
             # An integrated azimuth starts anywhere, so the second load's gravity cycle sets its zero.
-            angles = (
-                np.full(len(x), np.nan) if azimuth is None else azimuth if measured else periodic.aligned(azimuth, y)
-            )
+            if azimuth is not None:
+                angles, is_periodic = azimuth if measured else periodic.aligned(azimuth, y), True
+            else:
+                angles, is_periodic = max(map(periodic.phase_of, (y, x)), key=lambda phase: phase[1])
+            periodic_runs.append(is_periodic)
             found.append(np.column_stack([x[rows], y[rows], angles[rows]]))
             extreme = [row for name in pair for row in run.extreme_rows(name)]
             at_extremes.append(np.column_stack([x[extreme], y[extreme]]))
-        return {"peaks": found, "at_extremes": at_extremes}
+        return {"peaks": found, "at_extremes": at_extremes, "periodic": periodic_runs}
 
     def compute(self, campaign: Campaign) -> StepResult:
         load_case, notes = campaign.load_cases[self.options.dlc], campaign.notes
@@ -163,10 +184,12 @@ class Contours(Step[ContoursOptions]):
             rows[""] += [tables.keys(pair, c) | {"x": x, "y": y} for c in pair.contours for x, y in c.curve.tolist()]
             rows["fits"] += tables.fit_rows(pair)
             rows["factors"] += tables.factor_rows(pair)
-            if self.follows:
-                rows["axes"] += tables.axis_rows(pair, campaign.results["extrapolation"], notes)
+            if weights:
+                rows["axes"] += tables.axis_rows(pair, campaign.long_term, notes)
+            if self.options.density:
+                rows["density"] += tables.density_rows(pair, self.options.density)
             if self.options.capacity:
-                rows["critical"] += tables.critical_rows(pair, self.options.capacity, self.y_factors[number])
+                rows["critical"] += tables.critical_rows(pair, self.options.capacity, self.unit_factors[number] or 1.0)
             labels = [axis_label(name, self.setup.catalog.unit(name)) for name in pair.channels]
             figures += pair_figures(pair, labels, self._table_rows(campaign, pair.channels))
 
@@ -182,13 +205,15 @@ class Contours(Step[ContoursOptions]):
         for speed, members in load_case.wind_bins().by_speed():
             runs = [load_case.runs[i] for i in members]
             records = (campaign.record(run) for run in runs)
-            own, extremes = zip(
-                *((r["peaks"][pair].copy(), r["at_extremes"][pair].copy()) for r in records), strict=True
+            own, extremes, is_periodic = zip(
+                *((r["peaks"][pair].copy(), r["at_extremes"][pair].copy(), r["periodic"][pair]) for r in records),
+                strict=True,
             )
+            peaks_of_bin = np.concatenate(own)
+            if np.mean(is_periodic) < _PERIODIC_RUNS:
+                peaks_of_bin[:, 2] = np.nan
             duration = sum(run.duration for run in runs)
-            found.append(
-                BinPeaks(speed, weights.get(speed, 0.0), duration, np.concatenate(own), np.mean(extremes, axis=0))
-            )
+            found.append(BinPeaks(speed, weights.get(speed, 0.0), duration, peaks_of_bin, np.mean(extremes, axis=0)))
         return found
 
     def _single_bins(self, pair: Pair) -> list[BinPeaks]:

@@ -1,23 +1,26 @@
 """What is read off the contours: their reach along the axes, the critical direction, and load factors."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.errors import FitError, first_few
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
 from wtx_plugin.core.combined import envelope
 from wtx_plugin.core.combined.spliced import Spliced
 from wtx_plugin.core.sides import SIGNS
-from wtx_plugin.interface.results import StepResult
+from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.steps.contours.options import Capacity
 from wtx_plugin.steps.contours.pair import Contour, Pair
 
 Row = dict[str, Any]
 KEYS = ["x_channel", "y_channel", "method", "wind_speed", "return_period_years"]
+_AGREEMENT = 0.05
+"""A contour within this share of the load agrees with it, however narrow the interval."""
 _ENDS = [(axis, side) for axis in (0, 1) for side in SIGNS]
 
 
@@ -47,36 +50,62 @@ def fit_rows(pair: Pair) -> list[Row]:
     return rows
 
 
-def axis_rows(pair: Pair, extrapolation: StepResult, notes: Notes) -> list[Row]:
-    """Long-term contours against the `extrapolation` step. Peak models speak only for their own side."""
-    known = {(r["channel"], r["side"], r["return_period_years"]): r for r in extrapolation.table.to_dict("records")}
+def axis_rows(pair: Pair, long_term: Callable[[str, str], LongTermLoad], notes: Notes) -> list[Row]:
+    """Long-term contours against the extrapolated loads, on both axes.
+
+    A model of the first load's peaks says nothing of its troughs. It gives the second load only at those peaks, so
+    there it may fall short of that load's extremes, but must not go beyond them.
+    """
     rows = []
     for contour in [contour for contour in pair.contours if math.isnan(contour.wind_speed)]:
-        for axis, side in _ENDS if contour.method == "directional" else [(0, pair.options.side)]:
-            found = known.get((pair.channels[axis], side, years(contour.period)))
-            if found and math.isfinite(found["lower"]):
-                reach = SIGNS[side] * float((SIGNS[side] * contour.curve[:, axis]).max())
-                slack = 1e-9 * abs(reach)
-                rows.append(
-                    keys(pair, contour)
-                    | {key: found[key] for key in ("channel", "unit", "side")}
-                    | {"contour": reach}
-                    | {key: found[key] for key in ("characteristic", "lower", "upper")}
-                    | {"agrees": "yes" if found["lower"] - slack <= reach <= found["upper"] + slack else "no"}
-                )
+        is_whole = contour.method == "directional"
+        for axis, side in [end for end in _ENDS if is_whole or end[0] == 1 or end[1] == pair.options.side]:
+            load, sign = long_term(pair.channels[axis], side), SIGNS[side]
+            try:
+                level, (lower, upper) = load.level(contour.period), load.interval(contour.period)
+            except FitError:
+                continue
+            reach, size = float((sign * contour.curve[:, axis]).max()), load.tail.size(level)
+            ends = sorted([sign * lower, sign * upper]) if math.isfinite(lower) else [sign * level] * 2
+            least, most = min(ends[0], sign * level - _AGREEMENT * size), max(ends[1], sign * level + _AGREEMENT * size)
+            agrees = reach <= most and (reach >= least or (axis == 1 and not is_whole))
+            rows.append(
+                keys(pair, contour)
+                | load.keys
+                | {"contour": sign * reach, "characteristic": level, "lower": lower, "upper": upper}
+                | {"agrees": "yes" if agrees else "no"}
+            )
     for method in pair.options.methods:
-        if apart := [
-            f"{row['channel']} {row['side']} at {row['return_period_years']:g}y "
-            f"({row['contour']:,.6g}, against {row['lower']:,.6g} to {row['upper']:,.6g})"
-            for row in rows
-            if row["method"] == method and row["agrees"] == "no"
-        ]:
+        apart = [row for row in rows if row["method"] == method and row["agrees"] == "no"]
+        if longest := {(row["channel"], row["side"]): row for row in apart}:
+            listed = [
+                f"{row['channel']} {row['side']} at {row['return_period_years']:g}y "
+                f"({row['contour']:,.6g}, against {row['characteristic']:,.6g})"
+                for row in longest.values()
+            ]
             advice = "" if method == "directional" else "; size on the directional one"
             tell = notes.inform if method == "nataf" else notes.warn
             tell(
                 f"{pair.name}: the long-term {method} contour is outside the extrapolation's interval "
-                f"for {first_few(apart, 4)}{advice}"
+                f"for {first_few(listed, 4)}{advice}"
             )
+    return rows
+
+
+def density_rows(pair: Pair, points: int) -> list[Row]:
+    """The joint density of both loads at a peak of the first, on a grid round each model's widest contour."""
+    rows = []
+    widest = {(each.method, str(each.wind_speed)): each for each in pair.contours if each.method in pair.joints}
+    for contour in widest.values():
+        own = [each for each in pair.bins if math.isnan(contour.wind_speed) or each.wind_speed == contour.wind_speed]
+        parts = pair.mixture(contour.method, own, long_term=math.isnan(contour.wind_speed))
+        axes = [np.linspace(column.min(), column.max(), points) for column in contour.curve.T]
+        for x in axes[0].tolist():
+            line = np.column_stack([np.full(points, x), axes[1]])
+            density = sum(rate * np.exp(joint.logpdf(line * pair.flip)) for rate, joint in parts)
+            density = np.asarray(density) / sum(rate for rate, _ in parts)
+            place = {key: value for key, value in keys(pair, contour).items() if key != "return_period_years"}
+            rows += [place | {"x": x, "y": y, "density": value} for y, value in zip(axes[1], density, strict=True)]
     return rows
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from wtx_plugin.base.errors import FitError, first_few
+from wtx_plugin.base.errors import FitError, ImplausibleError, first_few
 from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
@@ -22,7 +22,7 @@ from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.longterm.loads import Load
 from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.longterm.result import LongTermLoad
-from wtx_plugin.steps.extrapolation import figures, studies
+from wtx_plugin.steps.extrapolation import figures, seeds, studies
 from wtx_plugin.turbine.model import Turbine
 
 Row = dict[str, Any]
@@ -90,6 +90,7 @@ class _Output:
         self._tables: dict[str, list[Row]] = defaultdict(list)
         self._figures: list[Figure] = []
         self._failures: dict[str, list[str]] = defaultdict(list)
+        self._fitted: list[LongTermLoad] = []
 
     def add_channel(self, sides: list[LongTermLoad]) -> None:
         points, levels, bins = {}, {}, {}
@@ -102,6 +103,8 @@ class _Output:
             except FitError as error:
                 self._failures[f"cannot be extrapolated: {error}"].append(str(load))
                 self._add_rows(load, {}, "", [f"not extrapolated: {error}"])
+                if isinstance(error, ImplausibleError):
+                    self._add_studies(load)
                 continue
             rows = [load.keys | row for row in load.bin_rows(tail.rarest)]
             self._add_fitted(load, rows)
@@ -128,11 +131,15 @@ class _Output:
         )
         self._add_rows(load, levels, shares, flags + load.flags(list(levels)[-1]))
         self._tables["bins"] += bins
-        if options.load_cases:
-            self._tables["load_cases"] += studies.load_case_rows(load, options.load_cases)
-        if options.toft:
-            self._tables["toft"] += studies.toft_rows(load, options.toft)
+        self._fitted.append(load)
+        self._add_studies(load)
         self._figures.append(load.figure())
+
+    def _add_studies(self, load: LongTermLoad) -> None:
+        if self._options.load_cases:
+            self._tables["load_cases"] += studies.load_case_rows(load, self._options.load_cases)
+        if self._options.toft:
+            self._tables["toft"] += studies.toft_rows(load, self._options.toft)
 
     def _add_rows(
         self, load: LongTermLoad, levels: dict[str, tuple[float, float, float]], governing: str, flags: list[str]
@@ -175,6 +182,7 @@ class _Output:
         for message, loads in self._failures.items():
             notes.warn(f"{first_few(loads, 12)}: {message}")
         table = frame(self._rows) if self._rows else frame([], [*_CHECKS, "load_factor", "design"])
+        self._tables["seeds"] = seeds.seed_rows(self._fitted, self._options.dlc)
         tables = {what: frame(rows) for what, rows in self._tables.items() if rows}
         views = [
             View("What governs", table[_CHECKS], "The ratio is the characteristic load over the observed extreme.")
@@ -183,6 +191,8 @@ class _Output:
             keys = ["channel", "unit", "side", "return_period_years"]
             wide = tables["methods"].pivot_table("characteristic", keys, "method", aggfunc="first", sort=False)
             views.append(View("Methods side by side", wide.reset_index(), "Characteristic loads."))
+        if "seeds" in tables and tables["seeds"]["more_runs"].any():
+            views.append(View("Seeds to add", tables["seeds"][tables["seeds"]["more_runs"] > 0]))
         titles = {"load_cases": "Each bin as a load case", "toft": "Runs, threshold and separation"}
         views += [View(title, tables[what]) for what, title in titles.items() if what in tables]
         return StepResult(table, tables, self._figures, views)

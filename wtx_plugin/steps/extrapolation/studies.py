@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +13,13 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import characteristic, presets
+from wtx_plugin.core.extrapolation.estimator import Estimator
+from wtx_plugin.core.extrapolation.process import semi_analytical_mean
+from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.stats.distributions import Gumbel
 from wtx_plugin.core.stats.fitting import LMoments
+from wtx_plugin.interface.design_table import IMPLAUSIBLE
 from wtx_plugin.longterm.options import LoadCaseValues, ToftStudy
 from wtx_plugin.longterm.result import LongTermLoad
 
@@ -21,54 +27,79 @@ Row = dict[str, Any]
 
 
 def method_rows(load: LongTermLoad) -> list[Row]:
-    """The characteristic load by the main method and by each in `compare`, or why it has none."""
-    tail, plan, rows = load.tail, load.tail.data.plan, []
+    """The characteristic load by the main method and by each in `compare`, or why it has none.
+
+    Without `compare` there are rows only if the main method's load is ruled out, so that its figure is not lost.
+    """
+    tail, plan = load.tail, load.tail.data.plan
     compared = plan.compared_with(tail.tail.load)
-    for estimator in [plan.estimator, *compared] if compared else []:
-        found = tail.by_other_method(estimator, tail.wanted)
-        left_out = f"{found.skipped} bin(s) left out" if found.skipped else ""
-        rows += [
-            {
-                **load.keys,
-                "method": estimator.name,
-                "return_period_years": years(period),
-                "characteristic": SIGNS[load.side] * found.levels.get(probability, math.nan),
-                "note": found.failures.get(probability, left_out),
-            }
-            for period, probability in zip(plan.options.return_periods, tail.wanted, strict=True)
+    rows = [row for estimator in [plan.estimator, *compared] for row in _of_method(load, estimator)]
+    return rows if compared or any(IMPLAUSIBLE in row["note"] for row in rows) else []
+
+
+def _of_method(load: LongTermLoad, estimator: Estimator) -> Iterator[Row]:
+    tail, plan, sign = load.tail, load.tail.data.plan, SIGNS[load.side]
+    found, runs = tail.by_other_method(estimator, tail.wanted), sum(len(each.members) for each in tail.bins)
+    for period, probability in zip(plan.options.return_periods, tail.wanted, strict=True):
+        level, ends = found.levels.get(probability, math.nan), (math.nan, math.nan)
+        reason = tail.implausible(min(level, tail.bound), probability) if probability in found.levels else ""
+        if estimator == plan.estimator and probability in found.levels:
+            ends = tail.own_interval(probability) if reason else tail.intervals(probability).ends.get(probability, ends)
+        notes = [
+            found.failures.get(probability, ""),
+            f"{IMPLAUSIBLE}: {reason}" if reason else "",
+            f"{found.skipped} bin(s) left out" if found.skipped else "",
+            f"its author asks for {estimator.runs_asked} runs" if runs < estimator.runs_asked else "",
         ]
-    return rows
+        lower, upper = sorted(sign * end for end in ends)
+        yield load.keys | {
+            "method": estimator.name,
+            "return_period_years": years(period),
+            "characteristic": sign * level,
+            "note": "; ".join(filter(None, notes)),
+            "lower": lower,
+            "upper": upper,
+        }
 
 
 def load_case_rows(load: LongTermLoad, options: LoadCaseValues) -> list[Row]:
-    """Madsen's three definitions for each bin that has a Gumbel fit, with the runs that each needs."""
-    data, rows = load.tail.data, []
-    for sample in data.samples(load.tail.tail, presets.GUMBEL):
+    """Madsen's definitions for each bin that has a Gumbel fit, with their 95% intervals and the runs that each
+    needs."""
+    data, sign, rows = load.tail.data, SIGNS[load.side], []
+    for sample in data.samples(load.tail.tail, presets.GUMBEL if data.plan.from_tables else presets.MADSEN):
         if len(sample) < 2 or sample.constant:
             continue
-        fitted = LMoments()(Gumbel, sample.maxima)
-        fitted = replace(fitted, loc=fitted.loc + fitted.scale * math.log(iec.PERIOD / sample.duration))
-        mean, std = characteristic.gumbel_moments(fitted)
-        values = [
-            ("mean", math.nan, mean),
-            (f"{options.quantile:g} quantile", math.nan, float(fitted.ppf(options.quantile))),
-        ]
-        for period in data.plan.options.return_periods:
-            if (hours := years(period) * 8760 * sample.weight) > 1 / 6:
-                values.append((f"recurrence {period}", hours, characteristic.recurrence_value(fitted, hours)))
-        rows += [
-            {
-                **load.keys,
-                "wind_speed": sample.wind_speed,
-                "runs": len(sample),
-                "definition": definition,
-                "hours": hours,
-                "characteristic": SIGNS[load.side] * value,
-                "runs_needed": np.ceil(characteristic.runs_needed(mean, std, value, options.precision)),
-            }
-            for definition, hours, value in values
-        ]
+        for definition, hours, value, error in _definitions(sample, options, data.plan.options.return_periods):
+            reach = characteristic.half_width(error, len(sample))
+            lower, upper = sorted([sign * (value - reach), sign * (value + reach)])
+            rows.append(
+                load.keys
+                | {"wind_speed": sample.wind_speed, "runs": len(sample), "definition": definition, "hours": hours}
+                | {"characteristic": sign * value}
+                | {"runs_needed": np.ceil(characteristic.runs_for(error, value, options.precision))}
+                | {"lower": lower, "upper": upper}
+            )
     return rows
+
+
+def _definitions(
+    sample: Sample, options: LoadCaseValues, periods: Sequence[str]
+) -> Iterator[tuple[str, float, float, float]]:
+    """Each one's name, its hours, its value, and the standard error of that value from a single run."""
+    fitted = LMoments()(Gumbel, sample.maxima)
+    fitted = replace(fitted, loc=fitted.loc + fitted.scale * math.log(iec.PERIOD / sample.duration))
+    mean, std = characteristic.gumbel_moments(fitted)
+    values = [
+        ("mean", math.nan, mean),
+        (f"{options.quantile:g} quantile", math.nan, float(fitted.ppf(options.quantile))),
+    ]
+    for period in periods:
+        if (hours := years(period) * 8760 * sample.weight) > 1 / 6:
+            values.append((f"recurrence {period}", hours, characteristic.recurrence_value(fitted, hours)))
+    yield from ((*each, characteristic.quantile_error(mean, std, each[2])) for each in values)
+    with suppress(FitError):  # where the process model does not apply, the other rows stand alone
+        if sample.extracts:
+            yield "semi-analytical mean", math.nan, *semi_analytical_mean(sample)
 
 
 def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
@@ -79,7 +110,7 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
     rows = []
     for peaks, runs in itertools.product(options.peaks(), options.runs or [most]):
         plain = replace(presets.TOFT, extremes=peaks)
-        loads, note = [math.nan, math.nan], ""
+        loads, notes = [math.nan, math.nan], list[str]()
         try:
             if runs > most:
                 raise FitError(f"no bin has {runs} runs")
@@ -87,9 +118,11 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
             for i, estimator in enumerate((plain, replace(plain, uncertainty=True))):
                 fit = data.for_tail(load.tail.tail, estimator).fit(samples)
                 loads[i] = SIGNS[load.side] * fit.level(iec.exceedance(period))
-                note = f"{len(fit.skipped)} bin(s) left out" if fit.skipped else note
+                notes += [*fit.remarks, *([f"{len(fit.skipped)} bin(s) left out"] if fit.skipped else [])]
+                if reason := load.tail.implausible(SIGNS[load.side] * loads[i], iec.exceedance(period)):
+                    notes.append(f"{IMPLAUSIBLE} {'with' if i else 'without'} uncertainty: {reason}")
         except FitError as error:
-            note = str(error)
+            notes.append(str(error))
         rows.append(
             {
                 **load.keys,
@@ -100,7 +133,7 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
                 "without_uncertainty": loads[0],
                 "with_uncertainty": loads[1],
                 "ratio": loads[1] / loads[0],
-                "note": note,
+                "note": "; ".join(dict.fromkeys(notes)),
             }
         )
     return rows

@@ -45,6 +45,10 @@ class Calibration(Options):
     """The section and the partial factors that meet a target."""
 
     target_index: float = Field(gt=0, description="Reliability index over the design life.")
+    analysis: Annotated[Literal["conventional", "nested", "direct"], lower] | None = Field(
+        default=None,
+        description="The one that must reach that index. Default: `nested`, or `direct` if the two disagree.",
+    )
     load_quantile: float = Field(
         default=0.98, gt=0, lt=1, description="Of the year's largest load, as its characteristic value."
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,18 +13,19 @@ from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.frames import frame
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.rotor import ROTOR_CHANNELS
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import years
 from wtx_plugin.core.reliability.failure import Outcome, Problem
-from wtx_plugin.core.reliability.load_models import FittedLoad, LoadModel
+from wtx_plugin.core.reliability.load_models import FittedLoad, LoadModel, MomentLoad
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.core.site.turbulence import TurbulenceModel
-from wtx_plugin.core.stats.moments import moments
+from wtx_plugin.core.stats.hermite import DEPARTURE
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.requirements import require_dlc, require_site, require_turbulence_step
 from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
-from wtx_plugin.steps.reliability import figures, models
+from wtx_plugin.steps.reliability import figures, fitted, models
 from wtx_plugin.steps.reliability.options import Calibration, ReliabilityOptions
 
 Row = dict[str, Any]
@@ -66,19 +68,28 @@ class Reliability(Step[ReliabilityOptions]):
         require_turbulence_step(options.turbulence, setup)
 
     def reads(self, dlc: str) -> bool:
-        return dlc == self.options.dlc and self.load_model == "moments" and not self.options.moments
+        if self.load_model != "moments" or self.options.moments:
+            return False
+        has_series = not self.setup.config.has_tables(dlc) and bool(self.setup.catalog.find(self.channel, dlc))
+        return dlc == self.options.dlc or (dlc == fitted.EXTREME_TURBULENCE and has_series)
+
+    def optional_channels(self, dlc: str) -> Sequence[str]:
+        return ROTOR_CHANNELS
 
     def channels(self, dlc: str) -> Sequence[str]:
         return [self.channel]
 
     def long_term_loads(self) -> Sequence[str]:
-        return [self.channel] if self.load_model == "extrapolation" else []
+        return [] if self.options.moments else [self.channel]
+
+    def long_term_dlc(self) -> str:
+        return self.options.dlc if self.load_model == "moments" else super().long_term_dlc()
 
     def cache_key(self) -> object:
         return self.options.side
 
     def reduce(self, run: Run) -> Record:
-        return {"moments": np.array(moments(SIGNS[self.options.side] * run[self.channel], run.duration))}
+        return {"moments": fitted.describe(run, SIGNS[self.options.side] * run[self.channel])}
 
     def compute(self, campaign: Campaign) -> StepResult:
         options, notes = self.options, campaign.notes
@@ -87,6 +98,10 @@ class Reliability(Step[ReliabilityOptions]):
         except FitError as error:
             notes.warn(f"{self.channel} has no load model: {error}")
             return StepResult(frame([self._row(name, None, math.nan, str(error)) for name in ANALYSES]))
+        if isinstance(problem.load, MomentLoad) and (speeds := problem.load.beyond_the_paper()):
+            notes.inform(
+                DEPARTURE.format(" to ".join(dict.fromkeys(f"{each:.3g}" for each in (speeds[0], speeds[-1]))))
+            )
         rows, outcomes = [], {}
         for name in ANALYSES:
             try:
@@ -95,12 +110,12 @@ class Reliability(Step[ReliabilityOptions]):
             except FitError as error:
                 notes.warn(f"the {name} analysis of {self.channel} gives no number: {error}")
                 rows.append(self._row(name, None, problem.periods, str(error)))
-        if {"nested", "direct"} <= set(outcomes) and abs(
-            outcomes["nested"].beta - outcomes["direct"].beta
-        ) > FORM_ERROR:
+        indices = [outcomes[name].beta for name in ("nested", "direct") if name in outcomes]
+        disagree = len(indices) == 2 and abs(indices[0] - indices[1]) > FORM_ERROR
+        if disagree:
             notes.warn(
-                f"nested FORM gives an index of {outcomes['nested'].beta:.2f} and direct integration "
-                f"{outcomes['direct'].beta:.2f}; trust the integration, and treat the calibration with care"
+                f"nested FORM gives an index of {indices[0]:.2f} and direct integration {indices[1]:.2f}; trust the "
+                "integration"
             )
         lowest = getattr(problem.load, "lowest", -math.inf)
         if "nested" in outcomes and outcomes["nested"].design_point.get("wind_speed", math.inf) < lowest + 0.05:
@@ -134,7 +149,7 @@ class Reliability(Step[ReliabilityOptions]):
                     partial(figures.draw_importance, by_form),
                 )
             )
-        if options.calibration and (row := self._calibrate(problem, options.calibration, notes)):
+        if options.calibration and (row := self._calibrate(problem, options.calibration, disagree, notes)):
             tables["calibration"] = frame([row])
             views.append(View("Calibration", tables["calibration"]))
             summary.append(
@@ -146,7 +161,9 @@ class Reliability(Step[ReliabilityOptions]):
     def _load(self, campaign: Campaign) -> LoadModel:
         options, climate = self.options, campaign.climate()
         if self.load_model == "extrapolation":
-            return FittedLoad(campaign.long_term(self.channel, options.side).tail.fit)
+            load = campaign.long_term(self.channel, options.side)
+            load.level("50y")  # refuses a fit that is not plausible
+            return FittedLoad(load.tail.fit)
         lowest = climate.cut_in if options.min_wind is None else options.min_wind
         if lowest >= climate.cut_out:
             raise ConfigError("min_wind must be below cut_out")
@@ -162,7 +179,10 @@ class Reliability(Step[ReliabilityOptions]):
             raise ConfigError(str(error)) from None
         if options.moments and turbulence:
             return models.given_model(options.moments, climate, turbulence, lowest)
-        return models.fitted_model(campaign, options.dlc, turbulence, lowest)
+        model = fitted.fitted_model(campaign, options.dlc, lowest)
+        if lowest <= climate.cut_in:
+            fitted.check_tail(model, campaign.long_term(self.channel, options.side), campaign.notes)
+        return replace(model, turbulence=turbulence or model.turbulence)
 
     def _turbulence(self, campaign: Campaign) -> TurbulenceModel | None:
         name = self.options.turbulence
@@ -209,12 +229,12 @@ class Reliability(Step[ReliabilityOptions]):
             for name, value in outcome.design_point.items()
         ]
 
-    def _calibrate(self, problem: Problem, wanted: Calibration, notes: Notes) -> Row | None:
+    def _calibrate(self, problem: Problem, wanted: Calibration, disagree: bool, notes: Notes) -> Row | None:
+        analysis = wanted.analysis or ("direct" if disagree else "nested")
         try:
             annual = problem.annual_quantile(wanted.load_quantile)
-            factors = problem.calibrate(
-                wanted.target_index, wanted.characteristic_load or annual, wanted.strength_quantile
-            )
+            load = wanted.characteristic_load or annual
+            factors = problem.calibrate(wanted.target_index, load, wanted.strength_quantile, analysis)
         except FitError as error:
             notes.warn(f"no calibration: {error}")
             return None
@@ -227,6 +247,7 @@ class Reliability(Step[ReliabilityOptions]):
             "factor_product": factors.product,
             "material_factor": factors.material,
             "load_factor": factors.load,
+            "analysis": analysis,
         }
 
     def _index_figure(self, problem: Problem, analyses: list[str]) -> Figure:

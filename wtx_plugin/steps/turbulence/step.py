@@ -33,7 +33,8 @@ from wtx_plugin.steps.turbulence.options import Scaling, TurbulenceOptions
 
 Row = dict[str, Any]
 FEWEST_RECORDS = 6
-_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+_LIGHT_TAIL = 1.1
+"""A fit is reported if the records' own design value is so many times its own."""
 
 
 class Turbulence(Step[TurbulenceOptions]):
@@ -73,7 +74,7 @@ class Turbulence(Step[TurbulenceOptions]):
             values = run[name]
             steady = values.mean(keepdims=True)
             if azimuth is not None:
-                steady = periodic.harmonics(_ANGLES, 3) @ periodic.fit_harmonics(azimuth, values, 3)
+                steady = periodic.harmonics(periodic.ANGLES, 3) @ periodic.fit_harmonics(azimuth, values, 3)
             rows.append([values.max(), values.min(), steady.max(), steady.min(), values.mean()])
         return {"values": np.array(rows)}
 
@@ -93,7 +94,8 @@ class Turbulence(Step[TurbulenceOptions]):
             rows = self._preset_rows(campaign)
         else:
             fits = self._fit_bins(seen, notes)
-            rows = [self._row(speed, fitted, len(values)) for speed, fitted, values in fits]
+            rows = [self._row(speed, fitted, values) for speed, fitted, values in fits]
+            self._tell_of_tails(rows, notes)
             if fits:
                 drawn.append(
                     Figure(
@@ -167,13 +169,18 @@ class Turbulence(Step[TurbulenceOptions]):
         except FitError as error:
             raise ConfigError(f"wind_speeds: {error}") from None
 
-    def _row(self, speed: float, fitted: Family, records: int | None) -> Row:
+    def _row(self, speed: float, fitted: Family, records: Array | None) -> Row:
         mean, std = mean_and_std(fitted)
-        row: Row = {"wind_speed": speed, **({} if records is None else {"records": records})}
+        row: Row = {"wind_speed": speed, **({} if records is None else {"records": len(records)})}
         row |= {"family": fitted.name, "loc": fitted.loc, "scale": fitted.scale, "shape": fitted.shape}
         row |= {"mean_std": mean, "std_of_std": std}
         row |= {f"q{100 * q:g}": float(fitted.ppf(q)) for q in sorted({*self.options.quantiles, 0.9})}
         design = turbulence.design_std(fitted, self.options.woehler)
+        both = {}
+        if records is not None:
+            own, share = turbulence.design_std_of_records(records, self.options.woehler)
+            both = {"design_std_of_fit": design, "design_std_of_records": own, "share_of_highest_record": share}
+            design = max(design, own)
         row |= {"design_std": design, "design_intensity": design / speed if speed else math.nan}
         row |= {
             f"iec_{name}": float(iec.normal_turbulence(np.array(speed), i))
@@ -184,7 +191,18 @@ class Turbulence(Step[TurbulenceOptions]):
         offshore = self.options.terrain == "offshore" or self.options.preset == "larsen-offshore"
         if offshore and turbulence.OFFSHORE_RANGE[0] <= speed <= turbulence.OFFSHORE_RANGE[1]:
             row["larsen_design_std"] = turbulence.offshore_design_std(speed)
-        return row
+        return row | both
+
+    def _tell_of_tails(self, rows: list[Row], notes: Notes) -> None:
+        if light := [row for row in rows if row["design_std"] > _LIGHT_TAIL * row["design_std_of_fit"]]:
+            worst = max(light, key=lambda row: row["share_of_highest_record"])
+            speeds = first_few([f"{row['wind_speed']:g}" for row in light], 12)
+            notes.warn(
+                f"at {speeds} m/s a few high records, which the fit does not follow, set the design standard "
+                "deviation, "
+                f"so it is the records' own value. At {worst['wind_speed']:g} m/s one record does "
+                f"{worst['share_of_highest_record']:.0%} of the damage; check that such records are real."
+            )
 
     def _contour(
         self, campaign: Campaign, model: turbulence.TurbulenceModel, seen: Observations | None

@@ -1,14 +1,14 @@
-"""One bin's tail, measured in layers against the tail of a Gaussian process.
+"""Step 1: measure one bin's tail, in layers, against the tail of a Gaussian process.
 
-By Rice's formula, a load that is any rising function of a Gaussian process crosses a level N0 exp(-u^2 / 2)
-times, where u is the Gaussian level behind it. So a crossing count gives u, and the load that is gained per
-unit of u, its slope, says everything about the tail. The slope is constant for a Gaussian load, rises for a
-heavy tail, and drops at a controller's knee.
+By Rice's formula, a load that is any rising function of a Gaussian process crosses a level N0 exp(-u^2 / 2) times,
+where u is the Gaussian level behind it (eq. 1). So a crossing count gives u, and the load that is gained per unit of u,
+its *slope*, says everything about the tail. The slope is constant for a Gaussian load, rises for a heavy tail, and
+drops at a controller's ceiling.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -16,138 +16,148 @@ import scipy
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.extrapolation.crossings import CrossingTable, falling
-from wtx_plugin.core.extrapolation.long_term_sum import interpolate_rows
+from wtx_plugin.core.extrapolation.pooled.constants import Constants
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.iec import PERIOD
 
-TOP_EVENTS = 4.0
-"""Independent events in the highest layer."""
-RATIO = 2.5
-"""Each layer reaches down to this many times the crossings of the one above."""
-LOWEST_U = 1.0
 ASSUMED_CROSSINGS = 100.0
 """Mean-crossings in ten minutes where only maxima are known. Only its logarithm enters."""
-_OBSERVED_POINTS = 8
+OBSERVED_POINTS = 8
+_MOST_LEVELS = 400
 
 
 @dataclass(frozen=True)
 class Counts:
-    """Crossings of `grid`, summed over a bin's runs or, by `redraw`, over each resample of them."""
+    """How often a bin's runs cross each load of `grid`.
+
+    Run i adds the row `kinds[i]` of `by_kind` to `total`. Time series each have a row; maxima share them.
+    """
 
     grid: Array
     total: Array
-    redraw: Callable[[Indices], Array]
+    by_kind: Array
+    kinds: Indices
     mean_crossings: float
     periods: float
     """The bin's length in ten-minute periods."""
     std: float
-    """The load's standard deviation, which slopes are relative to; 0 if it is unknown."""
+    """The load's standard deviation, which slopes are relative to; 0 if only maxima are known."""
     clumping: float
     """Crossings per independent event near the top."""
-    runs_only: int = 0
-    """The number of runs, if only their maxima are known."""
 
 
-def count_crossings(sample: Sample, scales: Array) -> Counts:
+def count_crossings(sample: Sample, table: CrossingTable, scales: Array) -> Counts:
     """From time series. Each run's swings about its mean are first divided by its entry in `scales`."""
-    table = CrossingTable.of(sample)
     table = replace(table, maxima=table.means + (table.maxima - table.means) / scales, stds=table.stds / scales)
-    grid = table.grid()
-    each = table.on(grid)
-
-    def redraw(rows: Indices) -> Array:
-        slots = rows + len(sample) * np.arange(len(rows))[:, None]
-        times = np.bincount(slots.ravel(), minlength=len(rows) * len(sample)).reshape(len(rows), -1)
-        share = sample.durations.sum() / sample.durations[rows].sum(axis=1, keepdims=True)
-        return falling(times.astype(float) @ each * share)
-
-    total = falling(each.sum(axis=0))
-    # The runs that exceed a level count its independent events; the ratio of the counts is the clumping.
+    grid, runs = table.grid(), len(sample)
+    by_run = table.on(grid)
+    total = falling(by_run.sum(axis=0))
+    # Eq. 3: the runs that exceed a level count its independent events, and the ratio of the counts is the clumping.
     maxima = np.sort(table.maxima)[::-1]
-    ranks = np.arange(1, min(max(2, round(0.6 * len(maxima))), 30, len(maxima) - 1) + 1)
-    events = -len(maxima) * np.log1p(-ranks / (len(maxima) + 0.5))
+    ranks = np.arange(1, min(max(2, round(0.6 * runs)), 30, runs - 1) + 1)
+    events = -runs * np.log1p(-ranks / (runs + 0.5))
     clumping = np.interp((maxima[ranks - 1] + maxima[ranks]) / 2, grid, total).sum() / events.sum()
     crossings, periods = float(table.counts[:, 0].sum()), float(sample.durations.sum()) / PERIOD
-    return Counts(grid, total, redraw, crossings, periods, table.std, max(1.0, float(clumping)))
+    return Counts(grid, total, by_run, np.arange(runs), crossings, periods, table.std, max(1.0, float(clumping)))
 
 
 def count_maxima(sample: Sample) -> Counts:
-    """From run maxima alone, which give the number of independent events over each level."""
-    count = len(sample)
-    ordered = np.sort(sample.maxima)
-    ranks = np.unique(np.round(np.geomspace(1, count, 400)).astype(np.intp))
-    grid = np.unique(ordered[count - ranks])
-    slot = np.searchsorted(grid, sample.maxima, side="right") + np.searchsorted(grid, sample.maxima)
-
-    def redraw(rows: Indices) -> Array:
-        width = 2 * len(grid) + 1
-        slots = slot[rows] + width * np.arange(len(rows))[:, None]
-        found = np.bincount(slots.ravel(), minlength=len(rows) * width).reshape(len(rows), width)
-        # A maximum that is on a level counts as half over it.
-        over = np.cumsum(found[:, ::-1], axis=1)[:, ::-1][:, 1::2] - found[:, 1::2] / 2
-        return np.asarray(-count * np.log1p(-over / (rows.shape[1] * (1 + 0.25 / count))))
-
-    periods = float(sample.durations.sum()) / PERIOD
-    return Counts(
-        grid, redraw(np.arange(count)[None])[0], redraw, ASSUMED_CROSSINGS * periods, periods, 0.0, 1.0, count
-    )
+    """From run maxima alone: if k of n runs exceed a level, it has had -n log(1 - k / n) independent events."""
+    runs, ordered = len(sample), np.sort(sample.maxima)
+    grid = np.unique(ordered[runs - np.round(np.geomspace(1, runs, _MOST_LEVELS)).astype(np.intp)])
+    # A maximum that is on a level counts as half over it.
+    over = runs - (np.searchsorted(ordered, grid) + np.searchsorted(ordered, grid, side="right")) / 2
+    below = 1 - over / (runs + 0.25)
+    by_kind = (np.tri(len(grid)) - np.eye(len(grid)) / 2) / below
+    kinds, periods = np.searchsorted(grid, sample.maxima, side="right") - 1, float(sample.durations.sum()) / PERIOD
+    return Counts(grid, -runs * np.log(below), by_kind, kinds, ASSUMED_CROSSINGS * periods, periods, 0.0, 1.0)
 
 
-@dataclass(frozen=True)
 class Layers:
-    """The layers of one bin, from the top down, and the observed curve below them."""
+    """The layers of one bin, from the top down, and the observed curve below them.
 
-    counts: Counts
-    edges: Array
-    """The crossing count at the lower edge of each layer."""
+    Attributes
+    ----------
+    slopes, u, loads, events
+        Of each layer: its slope, its mean Gaussian level and load, and the independent events in it.
+    observed_u, observed_loads
+        The curve up to the *anchor*, about the bin's tenth largest event, where the model takes over.
+    """
 
-    @classmethod
-    def of(cls, counts: Counts) -> "Layers":
-        lowest = min(counts.mean_crossings * math.exp(-(LOWEST_U**2) / 2), 0.9 * counts.total[0])
-        if lowest < (3 if counts.runs_only else 8) or len(counts.grid) < 3:
+    def __init__(self, counts: Counts, constants: Constants) -> None:
+        self.counts, from_maxima = counts, not counts.std
+        lowest = min(counts.mean_crossings * math.exp(-(constants.lowest_u**2) / 2), 0.9 * counts.total[0])
+        if lowest < (3 if from_maxima else 8) or len(counts.grid) < 3:
             raise FitError("too few peaks or maxima to show a tail")
-        top = min(TOP_EVENTS * counts.clumping, lowest / RATIO)
-        layers = max(1, round(math.log(lowest / top) / math.log(RATIO)))
-        return cls(counts, np.geomspace(top, lowest, layers + 1))
+        top = min(constants.top_events * counts.clumping, lowest / constants.layer_ratio)
+        number = max(1, round(math.log(lowest / top) / math.log(constants.layer_ratio)))
+        edges = top * (lowest / top) ** (np.arange(number + 1) / number)
+        """The crossing count at the lower edge of each layer."""
+        self.edge_u, self._edge_loads = self.level_of(edges), self._load_at(edges)
 
-    def u(self, crossings: Array) -> Array:
-        """The Gaussian level that is crossed so often."""
+        # Eq. 2: a layer's slope is the area under its crossing count, over that area for a standard Gaussian process.
+        areas = np.interp(self._edge_loads, counts.grid, _areas_above(counts.total, counts.grid))
+        self._gaussian = _by_layer(counts.mean_crossings * math.sqrt(2 * math.pi) * scipy.special.ndtr(-self.edge_u))
+        slopes, runs = _by_layer(areas) / self._gaussian, len(counts.kinds)
+        self.events = _by_layer(-runs * np.expm1(-edges / runs) if from_maxima else edges / counts.clumping)
+        self.typical_slope = float(slopes @ self.events / self.events.sum())
+        self.slopes = np.maximum(
+            slopes, 0.05 * self.typical_slope
+        )  # a load at a hard stop has no slope to take the log of
+        self.u = _by_layer(edges) / self._gaussian
+        self.loads = (self._edge_loads + np.append(self._edge_loads[0] + 2 * areas[0] / top, self._edge_loads[:-1])) / 2
+
+        start, stop = self.level_of(np.array([min(counts.mean_crossings, counts.total[0]), min(edges[1], lowest / 2)]))
+        self.observed_u = start + (stop - start) * np.arange(OBSERVED_POINTS) / (OBSERVED_POINTS - 1)
+        self._observed_counts = counts.mean_crossings * np.exp(-(self.observed_u**2) / 2)
+        self.observed_loads = self._load_at(self._observed_counts)
+
+    def level_of(self, crossings: Array) -> Array:
+        """Eq. 1 solved for u: the Gaussian level that is crossed so often."""
         return np.asarray(np.sqrt(2 * np.log(self.counts.mean_crossings / crossings)))
 
-    @property
-    def events(self) -> Array:
-        """The independent events in each layer."""
-        if runs := self.counts.runs_only:  # a run shows only its largest event
-            return np.diff(-runs * np.expm1(-self.edges / runs), prepend=0)
-        return np.diff(self.edges, prepend=0) / self.counts.clumping
+    def _load_at(self, crossings: Array) -> Array:
+        return np.asarray(np.interp(-crossings, -self.counts.total, self.counts.grid))
 
-    @property
-    def gaussian_areas(self) -> Array:
-        """The area under the crossing count of a standard Gaussian process, in each layer."""
-        above = self.counts.mean_crossings * math.sqrt(2 * math.pi) * scipy.special.ndtr(-self.u(self.edges))
-        return np.diff(above, prepend=0)
+    @cached_property
+    def _influence(self) -> Array:
+        """[kind of run, layer and then the anchor]: what one more such run adds to the log slopes and the anchor's
+        load.
 
-    @property
-    def centres(self) -> Array:
-        """The mean Gaussian level of each layer."""
-        return np.diff(self.edges, prepend=0) / self.gaussian_areas
+        It is the derivative of eq. 2. More crossings of a load N lift the load that has that count by slope / (u N)
+        each.
+        """
+        grid, by_kind = self.counts.grid, self.counts.by_kind
+        position = np.interp(np.append(self._edge_loads, self.observed_loads[-1]), grid, np.arange(len(grid)))
+        lower = np.minimum(position.astype(np.intp), len(grid) - 2)
+        crossings, areas = (
+            each[:, lower] + (position - lower) * (each[:, lower + 1] - each[:, lower])
+            for each in (by_kind, _areas_above(by_kind, grid))
+        )
+        u = np.append(self.edge_u, self.observed_u[-1])
+        lift = crossings * np.interp(-u, -self.u, self.slopes) / u
+        log_slopes = _by_layer((areas - lift)[:, :-1]) / (self._gaussian * self.slopes)
+        return np.column_stack([log_slopes, lift[:, -1] / self._observed_counts[-1]])
 
-    @property
-    def observed_u(self) -> Array:
-        """Gaussian levels from the lowest observed up to the anchor, where the model takes over."""
-        lowest = min(self.counts.mean_crossings, self.counts.total[0])
-        anchor = min(self.edges[1], self.edges[-1] / 2)
-        start, stop = self.u(np.array([lowest, anchor])).tolist()
-        return np.linspace(float(start), float(stop), _OBSERVED_POINTS)
+    def redrawn(self, rows: Indices) -> Array:
+        """How far the log slopes, and then the anchor's load, move in each resample of runs in `rows`."""
+        kinds, width = self.counts.kinds, len(self.counts.by_kind)
+        slots = kinds[rows] + width * np.arange(len(rows))[:, None]
+        times = np.bincount(slots.ravel(), minlength=len(rows) * width).reshape(len(rows), width)
+        return np.asarray(
+            (times * (len(kinds) / rows.shape[1]) - np.bincount(kinds, minlength=width)) @ self._influence
+        )
 
-    def measure(self, counts: Array) -> tuple[Array, Array, Array]:
-        """For each row of counts: each layer's slope and middle load, and the loads at `observed_u`."""
-        grid = self.counts.grid
-        wanted = np.append(self.edges, self.counts.mean_crossings * np.exp(-(self.observed_u**2) / 2))
-        loads = interpolate_rows(-wanted, -counts, grid)
-        bottoms = loads[:, : len(self.edges)]
-        slices = (counts[:, 1:] + counts[:, :-1]) / 2 * np.diff(grid)
-        above = np.column_stack([np.cumsum(slices[:, ::-1], axis=1)[:, ::-1], np.zeros(len(counts))])
-        areas = interpolate_rows(bottoms, np.broadcast_to(grid, counts.shape), above)
-        middles = np.column_stack([bottoms[:, 0] + areas[:, 0] / self.edges[0], (bottoms[:, 1:] + bottoms[:, :-1]) / 2])
-        return np.diff(areas, axis=1, prepend=0) / self.gaussian_areas, middles, loads[:, len(self.edges) :]
+
+def _areas_above(counts: Array, grid: Array) -> Array:
+    areas = np.zeros(counts.shape)
+    areas[..., -2::-1] = np.cumsum(
+        ((counts[..., 1:] + counts[..., :-1]) * (grid[1:] - grid[:-1]) / 2)[..., ::-1], axis=-1
+    )
+    return areas
+
+
+def _by_layer(from_the_top: Array) -> Array:
+    own = from_the_top.copy()
+    own[..., 1:] -= from_the_top[..., :-1]
+    return own

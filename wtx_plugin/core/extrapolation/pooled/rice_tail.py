@@ -1,45 +1,47 @@
-"""The short-term distribution that the default estimator gives each bin."""
+"""Step 4: from a bin's curve of load against Gaussian level to the distribution of its ten-minute maximum."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.core.extrapolation.long_term_sum import interpolate_rows
 from wtx_plugin.core.stats.distributions import normal_nodes
 
 
 @dataclass(frozen=True)
-class RiceTail:
-    """A load given as a table against the Gaussian level. `loads` has a row for each resample.
+class RiceTails:
+    """Curves of `loads` against `u`, one a row. The other arrays have one column, and a row for each curve.
 
-    Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail. Each run's
-    swings about `mean` are scaled by a lognormal factor whose logarithm has the standard deviation `scatter`.
+    Crossings come in clumps of 1 / (1 - exp(-`bandwidth` u^2)), which thin out towards the tail (Vanmarcke 1975). Each
+    run's swings about `mean` are scaled by a lognormal factor whose logarithm has the standard deviation `scatter`.
     """
 
     u: Array
     loads: Array
-    crossings: float
-    bandwidth: float
-    mean: float
+    crossings: Array
+    bandwidth: Array
+    mean: Array
     scatter: Array
 
-    def sf(self, x: ArrayLike) -> Array:
-        return np.asarray(self.rows(np.ravel(x))[0].reshape(np.shape(x)))
+    def take(self, rows: Indices | list[int]) -> "RiceTails":
+        return RiceTails(*(column[rows] for column in vars(self).values()))
 
-    def rows(self, x: Array) -> Array:
-        """The probability of exceeding each of `x`, for each row."""
+    def sf(self, x: ArrayLike) -> Array:
+        """That of the first curve."""
+        return np.asarray(self.exceeded(np.ravel(x))[0].reshape(np.shape(x)))
+
+    def exceeded(self, x: Array) -> Array:
+        """[curve, load]: the probability that ten minutes exceed each of `x`."""
         if not self.scatter.any():
             return self._unscattered(x[None])
         nodes, weights = normal_nodes(25, 6.0)
-        scaled = self.mean + (x - self.mean)[:, None] * np.exp(-self.scatter[:, None, None] * nodes)
-        scaled = np.broadcast_to(scaled, (len(self.loads), *scaled.shape[1:])).reshape(len(self.loads), -1)
-        return np.asarray(self._unscattered(scaled).reshape(len(self.loads), len(x), -1) @ weights)
+        scaled = self.mean[..., None] + (x - self.mean)[..., None] * np.exp(-self.scatter[..., None] * nodes)
+        return np.asarray(self._unscattered(scaled.reshape(len(self.loads), -1)).reshape(scaled.shape) @ weights)
 
     def _unscattered(self, x: Array) -> Array:
-        u = interpolate_rows(x, self.loads, self.u)
-        events = self.crossings * np.exp(-u * u / 2) * -np.expm1(-self.bandwidth * np.maximum(u, 1) ** 2)
-        exceeded = np.where(x < self.loads[:, -1:], -np.expm1(-events), 0.0)
-        exceeded[x < self.loads[:, :1]] = 1.0
-        return exceeded
+        """Eq. 7."""
+        square = interpolate_rows(x, self.loads, self.u) ** 2
+        events = self.crossings * np.exp(-square / 2) * -np.expm1(-self.bandwidth * np.maximum(square, 1))
+        return np.where(x < self.loads[:, :1], 1.0, np.where(x < self.loads[:, -1:], -np.expm1(-events), 0.0))

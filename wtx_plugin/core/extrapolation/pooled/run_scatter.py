@@ -9,7 +9,6 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.core.extrapolation.crossings import CrossingTable
 from wtx_plugin.core.extrapolation.estimator import Draws
-from wtx_plugin.core.extrapolation.sample import Sample
 
 _SHARED_SCATTER = 0.3
 """The correlation between a run's halves above which runs are taken to differ in turbulence."""
@@ -25,18 +24,20 @@ class RunScatter:
     variance: float
 
     @classmethod
-    def of(cls, samples: Sequence[Sample]) -> "RunScatter":
-        logs, shares, variances, freedom = [], [], [], []
-        for sample in samples:
-            halves = CrossingTable.of(sample).heights if sample.extracts else np.zeros((len(sample), 2))
-            heights = halves.mean(axis=1)
-            varies = heights.min() > 0 and np.ptp(heights) > 0
-            logs.append(np.log(heights) - np.log(heights).mean() if varies else np.zeros(len(sample)))
-            if varies and len(sample) > 2:
-                covariance = np.cov(halves.T / heights.mean())
-                shares.append(covariance[0, 1] / covariance.mean())
-                variances.append(math.log(covariance.mean()) + 1 / (len(sample) - 1))
-                freedom.append(len(sample) - 1)
+    def of(cls, tables: Sequence[CrossingTable], runs: Sequence[int]) -> "RunScatter":
+        """`runs` gives each bin's number. Without `tables` nothing is known of the halves, and there is no scatter."""
+        logs: list[Array] = [np.zeros(count) for count in runs]
+        shares, variances, freedom = [], [], []
+        for number, table in enumerate(tables):
+            heights, count = table.heights.mean(axis=1), len(table.heights)
+            if heights.min() > 0 and heights.max() > heights.min():
+                logs[number] = np.log(heights) - np.log(heights).mean()
+                halves = (table.heights - table.heights.mean(axis=0)) / heights.mean()
+                if count > 2:
+                    covariance = halves.T @ halves / (count - 1)
+                    shares.append(covariance[0, 1] / covariance.mean())
+                    variances.append(math.log(covariance.mean()) + 1 / (count - 1))
+                    freedom.append(count - 1)
         if not freedom:
             return cls(logs, 0.0, 0.0)
         share = float(np.average(shares, weights=freedom))
