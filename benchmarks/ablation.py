@@ -76,7 +76,7 @@ def main() -> None:
     by_set, by_tail = (pd.DataFrame(rows).groupby(key)[list(WITHOUT)].mean() ** 0.5 for key in ("set", "tail"))
     table = []
     for part in WITHOUT:
-        worst = (by_tail[part] - by_tail["nothing"]).idxmax()
+        worst = str((by_tail[part] - by_tail["nothing"]).idxmax())
         loss = f"{worst}: {by_tail['nothing'][worst]:.1%} to {by_tail[part][worst]:.1%}" if part != "nothing" else ""
         errors = {group.title(): f"{by_set[part][group]:.1%}" for group in ("turbines", "shapes")}
         table.append({"Without": part, **errors, "Greatest loss": loss})

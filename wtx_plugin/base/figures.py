@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
+from wtx_plugin.base.charts.chart import Chart, Stack
+from wtx_plugin.base.charts.style import GRID
+from wtx_plugin.base.charts.svg import svg
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BLUE, ORANGE, GREEN, RED, GREY = "#0b62a4", "#d9730d", "#1b8a5a", "#b3261e", "#6b7280"
-COLOURS = (BLUE, ORANGE, GREEN, RED, "#7a4fb3", "#8c6d31", "#c2529b", GREY)
 WIND_LABEL = "Mean wind speed [m/s]"
 _STYLE = {
     "font.size": 9,
@@ -24,7 +26,7 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.formatter.limits": (-4, 7),
     "axes.formatter.useoffset": False,
-    "grid.color": "#e3e6ea",
+    "grid.color": GRID,
     "legend.framealpha": 0.85,
     "legend.edgecolor": "none",
     "svg.fonttype": "none",
@@ -89,14 +91,21 @@ class Figure:
             text.set_parse_math(False)
         return ax
 
+    @property
+    def chart(self) -> Chart | Stack | None:
+        """What it shows, as data. A plugin's drawing function has none. This is not a public interface."""
+        return self.draw if isinstance(self.draw, Chart | Stack) else None
+
     def image(self, kind: str) -> bytes:
         """The figure as `svg` or `png`. It is drawn without pyplot, so the caller's figures are not touched."""
+        if self.chart and kind == "svg":
+            return svg(self.title, self.chart)
         import matplotlib
         from matplotlib.figure import Figure as Canvas
 
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.filterwarnings("ignore", "Glyph")
-            canvas = Canvas(figsize=(5.4, 3.7))
+            canvas = Canvas(figsize=(5.4, 7.4 if isinstance(self.draw, Stack) else 3.7))
             # Fixed margins take half the time of a layout engine.
             self.plot(canvas.add_axes((0.17, 0.13, 0.78, 0.79)))
             content = io.BytesIO()

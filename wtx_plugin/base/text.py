@@ -40,3 +40,24 @@ def number(value: float, digits: int = 4) -> str:
         return f"{value + 0:.{digits - 1}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+_HEADINGS = {
+    "wind_speed": "wind speed [m/s]",
+    "wind_std": "wind standard deviation [m/s]",
+    "time": "time [s]",
+    "duration": "duration [s]",
+    "separation": "separation [s]",
+    "angle": "angle [deg]",
+    "return_period_years": "return period [years]",
+    "dlc": "DLC",
+    "design_dlc11": "DLC 1.1",
+    "design_dlc13": "DLC 1.3",
+    "lower": "90% from",
+    "upper": "90% to",
+}
+
+
+def heading(column: str) -> str:
+    """A column's name as a reader sees it. A channel keeps its spelling, and has its unit on a second line."""
+    return _HEADINGS.get(column) or (column.replace("_[", "\n[") if "_[" in column else column.replace("_", " "))

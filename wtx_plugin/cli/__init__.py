@@ -67,6 +67,17 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--tolerance", type=float, metavar="PERCENT", help="exit with status 3 if a load changed by more"
     )
+    compare.add_argument("--html", type=Path, metavar="FILE", help="also write the comparison as a page")
+
+    trace = command("trace", "show the time series behind a design load")
+    trace.add_argument("results", type=Path, metavar="RESULTS", help="a results folder")
+    trace.add_argument("channel", metavar="CHANNEL", help="as in design_loads.csv")
+    trace.add_argument("--side", choices=["max", "min"], help="default: the one of larger magnitude")
+    trace.add_argument("--dlc", help="that DLC's row of the load tables (default: the governing one)")
+    trace.add_argument(
+        "--html", type=Path, metavar="FILE", help="the page (default: trace_CHANNEL_SIDE.html in RESULTS)"
+    )
+    trace.add_argument("--base", type=Path, metavar="DIR", help="the config's folder, if it or RESULTS has moved")
     return parser
 
 

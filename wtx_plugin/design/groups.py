@@ -19,6 +19,8 @@ from wtx_plugin.design.extrapolated import Extrapolated
 from wtx_plugin.design.factors import Factored, factored
 from wtx_plugin.turbine.model import Turbine
 
+MOST_SEEDS = 100
+"""Of a larger group, only the worst runs are listed behind a design load."""
 CLEARANCE_RUNS = 10
 """The undeflected clearance that goes with an extrapolated one is the mean over so many of the worst runs."""
 
@@ -162,3 +164,13 @@ def choose(
         basis = f"{group.rule.replace('_', ' ')} of {len(group.members)}{'' if found is None else ', not extrapolated'}"
         choices.append(Choice(float(values[worst, column]), designs[worst], group, basis, observed, remark=found or ""))
     return choices
+
+
+def seeds_behind(group: Group, severity: Array, side: str) -> list[dict[str, Any]]:
+    """Each run of a group with its extreme, worst first, and whether the group's rule counts it."""
+    own = severity[group.members]
+    counted = set(companions.contributing(own, group.rule).tolist())
+    return [
+        {"file": group.runs[run].file, "value": SIGNS[side] * float(own[run]), "counted": run in counted}
+        for run in np.argsort(-own, kind="stable")[:MOST_SEEDS].tolist()
+    ]

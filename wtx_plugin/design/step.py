@@ -1,21 +1,23 @@
 """Every listed load in every ultimate DLC. The pipeline adds this step to any job that gives design loads."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any, Protocol, runtime_checkable
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import first_few
+from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.frames import frame
 from wtx_plugin.campaign.model import LoadCase, Record
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import Options
 from wtx_plugin.core.combined import companions
 from wtx_plugin.core.sides import SIGNS
-from wtx_plugin.design import blades, deflection, groups
+from wtx_plugin.design import blades, deflection, figures, groups
 from wtx_plugin.design.driver import Driver
 from wtx_plugin.design.extrapolated import FAILED, Extrapolated, ExtrapolatedLoads
 from wtx_plugin.design.factors import UNDEFLECTED_ASSUMED, assumed_clearance_warning
@@ -24,6 +26,9 @@ from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import StepResult
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.longterm.loads import Load
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Row = dict[str, Any]
 _SIDES = list(SIGNS)
@@ -35,6 +40,7 @@ class TableStep(Protocol):
 
     dlcs: list[str]
     drivers: list[Driver]
+    sections: Sequence[Any]
 
 
 class DesignLoads(Step[Options]):
@@ -130,7 +136,22 @@ class DesignLoads(Step[Options]):
         others = {step: result.table for step, result in campaign.results.items() if step != "extrapolation"}
         table = design_table.governing([*rows, *design_table.rows_of_steps(others)])
         checked = deflection.check(rows, self.tips, self.setup.turbine, campaign)
-        return StepResult(table, {"deflection": frame(checked)} if checked else {})
+        sections = campaign.results["contemporaneous"].model if "contemporaneous" in campaign.results else []
+        further = {"deflection": checked, design_table.SEEDS: list(_seeds(table, [*sections, *rows]))}
+        tables = {name: frame(own) for name, own in further.items() if own}
+        return StepResult(table, tables, self._figures(campaign, rows))
+
+    def _figures(self, campaign: Campaign, rows: list[Row]) -> list[Figure]:
+        """Each load against the wind, and the extrapolation of those that the `extrapolation` step does not draw."""
+        by_load = defaultdict(list)
+        for row in rows:
+            by_load[row["channel"]].append(row)
+        found = [figures.against_wind(load, own, self.setup.dlcs) for load, own in by_load.items()]
+        drawn = set(map(self.setup.turbine.key, self.setup.extrapolated_channels))
+        for row in rows:
+            if row["extrapolated"] and self.setup.turbine.key(row["channel"]) not in drawn:
+                found.append(campaign.long_term(row["channel"], row["side"]).figure())
+        return [figure for figure in found if figure]
 
     def _rows(self, campaign: Campaign, load_case: LoadCase) -> list[Row]:
         dlc, turbine = load_case.dlc, self.setup.turbine
@@ -165,7 +186,7 @@ class DesignLoads(Step[Options]):
         pooled = {load: own for load, own in members.items() if len(own) > 1 and turbine.describe(load).is_factored}
         blades.tell_of_odd_ones(dlc, found, pooled, severities, moments, turbine, campaign.notes)
 
-        rows = []
+        rows, (speeds, worst) = [], figures.worst_by_wind(found, severity)
         for column, (driver, choice) in enumerate(
             zip(drivers, groups.choose(found, severity, drivers, values, turbine), strict=True)
         ):
@@ -179,6 +200,8 @@ class DesignLoads(Step[Options]):
                 "failure": f"DLC {dlc}: {FAILED}" if choice.remark.startswith(FAILED) else "",
                 "step": "extrapolation" if choice.extrapolated else "contemporaneous",
                 "runs": choice.runs,
+                "seeds": partial(groups.seeds_behind, choice.group, severity[:, column], driver.side),
+                "by_wind": np.array([speeds, SIGNS[driver.side] * worst[:, column]]),
             }
             lacking = blades.remark(members[driver.name], turbine)
             rows.append(row | {"note": "; ".join(filter(None, [row["note"], lacking]))})
@@ -212,3 +235,11 @@ class DesignLoads(Step[Options]):
             notes.warn(assumed_clearance_warning(first_few(unknown)))
         if self.extrapolated:
             self.extrapolated.report_failures(campaign, only_if_new=True)
+
+
+def _seeds(table: "pd.DataFrame", rows: Sequence[Row]) -> Iterator[Row]:
+    """The runs behind each governing load."""
+    by_key = {(row["channel"], row["side"], row["dlc"]): row["seeds"] for row in rows if "seeds" in row}
+    for channel, unit, side, dlc in table[["channel", "unit", "side", "dlc"]].to_numpy().tolist():
+        for seed in by_key.get((channel, side, dlc), list)():
+            yield {"channel": channel, "unit": unit, "side": side, "dlc": dlc} | seed

@@ -14,7 +14,7 @@ from wtx_plugin.io import names, units
 if TYPE_CHECKING:
     import pandas as pd
 
-NAME = "design_loads"
+NAME, SEEDS = "design_loads", "design_seeds"
 DESIGN_COLUMNS = ("channel", "unit", "side", "characteristic", "load_factor", "design")
 """A step's main table gives design loads if it has these."""
 COLUMNS = [
@@ -54,7 +54,7 @@ def governing(rows: Iterable[Row]) -> pd.DataFrame:
         component = next((row["component"] for row in candidates if row.get("component")), "")
         found = dict.fromkeys(_TEXTS, "") | worst | {"component": component} | _simulated(worst, candidates)
         failed = [row["failure"] for row in candidates if row.get("failure") and sizing and row is not worst]
-        found["note"] = "; ".join(filter(None, [found["note"], *dict.fromkeys(failed)]))
+        found["note"] = "; ".join(filter(None, [str(found["note"]), *dict.fromkeys(failed)]))
         by_component[component].append(found)
     return frame([row for own in by_component.values() for row in own], COLUMNS)
 

@@ -11,6 +11,7 @@ from wtx_plugin.base.errors import first_few
 from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.notes import Note
 from wtx_plugin.interface import design_table
+from wtx_plugin.interface.trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,9 +134,13 @@ class Results(Mapping[str, StepResult]):
     config : mapping
         The config with all defaults filled in.
     inputs : list of mapping
-        Every file that was used.
+        Every file that was used, with its ``size`` and its SHA-256 as ``checksum``.
     left_out : mapping of str to str
         The reason for each file that was not.
+    figures : list of Figure
+        Those that belong to no step. The time series behind the design loads are among them if a report was written.
+    versions : mapping of str to str
+        Of wtx, Python, the numerical libraries and the plugins.
 
     Examples
     --------
@@ -162,6 +167,12 @@ class Results(Mapping[str, StepResult]):
     """The processes that a writer may use; None for all cores."""
     overview: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """The tables that belong to no step: `design_loads`, `deflection`, `runs` and `coverage`."""
+    figures: Sequence[Figure] = ()
+    """Those that belong to no step: each load against the wind, and the time series behind each design load."""
+    traces: Sequence[Trace] = ()
+    versions: Mapping[str, str] = field(default_factory=dict)
+    base: str | None = None
+    """The folder that the paths of `config` and `inputs` are relative to."""
 
     def __getitem__(self, step: str) -> StepResult:
         return self.steps[step]
@@ -193,6 +204,11 @@ class Results(Mapping[str, StepResult]):
             found[step] = result.table
             found |= {f"{step}_{what}": table for what, table in result.tables.items()}
         return found | dict(self.overview)
+
+    def every_figure(self) -> list[tuple[str, Figure]]:
+        """Each with its step, or with `design`. This is not a public interface."""
+        of_steps = [(step, figure) for step, result in self.steps.items() for figure in result.figures]
+        return of_steps + [("design", figure) for figure in self.figures]
 
     @property
     def design_loads(self) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import presets
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.longterm.checks import Checks, Finding
-from wtx_plugin.longterm.figure import ExceedancePlot
+from wtx_plugin.longterm.figure import exceedance_chart
 from wtx_plugin.longterm.tail_fit import TailFit
 
 if TYPE_CHECKING:
@@ -207,7 +207,7 @@ class LongTermLoad:
         -------
         Figure
         """
-        draw = ExceedancePlot.of(self.tail, axis_label(self.name, self.unit), self._sign)
+        draw = exceedance_chart(self.tail, axis_label(self.name, self.unit), self._sign)
         return Figure(f"exceedance_{self.name}_{self.side}", f"{self}: long-term exceedance", draw, self.name)
 
     # What follows is for the built-in steps, and is not a public interface.

@@ -103,7 +103,7 @@ def wtx_register_fits() -> Iterable[Fitter]:
 def wtx_register_writers() -> Iterable[Writer]:
     from wtx_plugin.interface.writer import Writer
     from wtx_plugin.writers.csv_files import write_csv_files
-    from wtx_plugin.writers.report import write_report
+    from wtx_plugin.writers.pages.report import write_report
     from wtx_plugin.writers.workbook import write_workbook
 
     return Writer("csv", write_csv_files), Writer("xlsx", write_workbook), Writer("report", write_report)

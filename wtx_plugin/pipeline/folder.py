@@ -73,8 +73,8 @@ def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
 
     tables = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
     others = partial(write, [name for name in writers if name not in tables])
-    figures = sum(len(result.figures) for result in results.values())
-    if "report" in writers and processes_for(figures, results.jobs) > 1:
+    figures = [figure for _, figure in results.every_figure()]
+    if "report" in writers and processes_for(figures, results.config["figure_format"], results.jobs) > 2:
         # The report needs the pool for its figures, so the tables have it first.
         side_by_side([partial(write, [name]) for name in tables])
         others()
@@ -89,7 +89,7 @@ def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
             owners[file] = name
             _move(path, work / "new" / file)
     names = sorted(owners.keys() - {MANIFEST})
-    write_manifest(results, work / "new", names)
+    write_manifest(results, work / "new", names, work.parent)
     return [*names, MANIFEST]
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from wtx_plugin.design.step import DesignLoads
 from wtx_plugin.interface.requirements import require_dlc, require_site
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names
+from wtx_plugin.io.series.checksum import checksum_of
 from wtx_plugin.io.series.source import Source
 from wtx_plugin.longterm.loads import Load, as_load
 from wtx_plugin.longterm.options import ExtrapolationOptions
@@ -39,7 +41,7 @@ from wtx_plugin.steps.contours.step import Contours
 from wtx_plugin.turbine.model import Turbine
 
 _SAMPLED_RUNS = 5
-STEP_PREFIX = "step:"
+STEP_PREFIX, CHECKSUM = "step:", "checksum"
 LONG_TERM = "(long term)"
 """The name under which the long-term service keeps its record of a run. No step can have it."""
 
@@ -206,11 +208,19 @@ class Plan:
         own = sorted((item for item in inputs if self.config.case[item.case].dlc == dlc), key=lambda item: item.name)
         for item in own[len(own) // (2 * _SAMPLED_RUNS) :: -(-len(own) // _SAMPLED_RUNS) or 1]:
             # A bad file is reported when all are read.
-            with suppress(ReadError, OSError), self._open(item) as source:
-                run = Run(item.name, dlc, source, self.catalog, self.needs[dlc].sources)
-                self.registry.call("wtx_prepare_run", run=run, case=self.config.case[item.case])
+            with suppress(ReadError, OSError), self.opened(item) as (run, _):
                 found.append([run[name].std() for name in wanted])
         return dict(zip(wanted, np.mean(found, axis=0).tolist(), strict=True)) if found else {}
+
+    @contextmanager
+    def opened(self, item: Input, more: Sequence[str] = ()) -> Iterator[tuple[Run, Callable[[], str | None]]]:
+        """A run as the steps see it, with `more` channels where it has them, and a function for its checksum."""
+        case = self.config.case[item.case]
+        sources = tuple(dict.fromkeys([*self.needs[case.dlc].sources, *self.catalog.sources(more)]))
+        with self._open(item) as source:
+            run = Run(item.name, case.dlc, source, self.catalog, sources)
+            self.registry.call("wtx_prepare_run", run=run, case=case)
+            yield run, partial(_checksum, item, source)
 
     def _open(self, item: Input) -> Source:
         """Module files are opened only if the run lacks a channel that is needed."""
@@ -229,6 +239,7 @@ class Plan:
             self.registry.call("wtx_prepare_run", run=run, case=case)
             wind = self.catalog.require(case.wind_channel) if case.wind_channel else None
             found = summarise(run, needs.channels, wind, full_duration, needs.deflections).record()
+        found[CHECKSUM] = _checksum(item, source)
         if not self._with_steps:
             return records.encode(found)
         for step in needs.steps:
@@ -244,3 +255,10 @@ class Plan:
 def _nested(record: Record) -> NDArray[np.uint8]:
     """A record as one entry of another."""
     return np.frombuffer(records.encode(record), np.uint8)
+
+
+def _checksum(item: Input, source: Source) -> str | None:
+    """None for a run in memory. A reader of ours has it from the one read."""
+    if item.path is None:
+        return None
+    return source.checksum() if source.checksum else checksum_of(item.path)

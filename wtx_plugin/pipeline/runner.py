@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from wtx_plugin.base.errors import ConfigError, PluginError, first_few
-from wtx_plugin.base.notes import Notes
+from wtx_plugin.base.notes import Note, Notes
 from wtx_plugin.base.stamps import package_stamp
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
@@ -27,6 +27,7 @@ from wtx_plugin.design.step import DesignLoads
 from wtx_plugin.interface import design_table
 from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import Results, StepResult
+from wtx_plugin.io.series.checksum import checksum_of
 from wtx_plugin.longterm.service import LongTermService, StepLoads
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
@@ -37,12 +38,28 @@ from wtx_plugin.pipeline.folder import check_folder, write_folder
 from wtx_plugin.pipeline.inputs.headers import sample_headers
 from wtx_plugin.pipeline.inputs.other_files import set_aside_other_files
 from wtx_plugin.pipeline.loading import find_plugins
-from wtx_plugin.pipeline.plan import LONG_TERM, STEP_PREFIX, Plan, Recipe
+from wtx_plugin.pipeline.plan import CHECKSUM, LONG_TERM, STEP_PREFIX, Plan, Recipe
 from wtx_plugin.pipeline.plugins import NAME, Registry
 from wtx_plugin.pipeline.settings import Settings, listed_plugins, read_settings
+from wtx_plugin.pipeline.tracing import Tracer
+from wtx_plugin.pipeline.versions import versions
 
 Progress = Callable[[int, int], None]
 """Called with the runs that are done and their total."""
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """What is known before the runs are read. `code` changes with the code of wtx and the plugins."""
+
+    settings: Settings
+    plan: Plan
+    inventory: Inventory
+    recipe: Recipe
+    listing: Listing
+    tables: dict[int, TableCase]
+    cache_folder: Path | None
+    code: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +72,7 @@ class _Read:
     campaign: Assembled
     limits: dict[str, Allowable]
     cached: int
+    checksums: dict[int, str | None]
 
 
 @dataclass
@@ -82,6 +100,8 @@ class Job:
         results = self._results(read, steps, notes)
         results = replace(results, exceeded=breaches(read.limits, results, read.plan.turbine))
         if self.out is not None:
+            if "report" in map(str.casefold, read.plan.config.writers or ["report"]):
+                results = self._traced(results, read)
             write_folder(results, self.out, read.plan.registry)
         return results
 
@@ -95,7 +115,21 @@ class Job:
             service.bin_choices(dlc, Notes("extrapolation", notes.items))
         return self._results(read, {}, notes), read.campaign.load_cases, read.inventory.bad
 
-    def _read_campaign(self, store: records.RecordStore, notes: Notes, *, with_steps: bool) -> _Read:
+    def tracer(self, checksums: Mapping[str, str | None]) -> Tracer:
+        """For results that were stored with these checksums. Only the headers of a few files are read."""
+        prepared = self._prepare(Notes("files"), with_steps=True)
+        return Tracer(prepared.plan, prepared.inventory.inputs, checksums)
+
+    def _traced(self, results: Results, read: _Read) -> Results:
+        seeds = results.overview.get(design_table.SEEDS)
+        rows = results.design_loads.dropna(subset="characteristic").to_dict("records")
+        tracer = Tracer(read.plan, read.inventory.inputs)
+        traces = tracer.traces(rows, [] if seeds is None else seeds.to_dict("records"))
+        problems = [Note("warning", "traces", text) for text in dict.fromkeys(each.problem for each in traces) if text]
+        figures = [*results.figures, *filter(None, (each.figure() for each in traces))]
+        return replace(results, traces=traces, figures=figures, notes=[*results.notes, *problems])
+
+    def _prepare(self, notes: Notes, *, with_steps: bool) -> _Prepared:
         registry = Registry(find_plugins(listed_plugins(self.raw), self.base), self.plugins)
         listing = expand_tables(self.raw, self.base, notes)
         self._guard_tables(listing)
@@ -120,19 +154,23 @@ class Job:
         if spreads := plan.sample_spreads(inventory.inputs):
             headers = replace(headers, spreads=spreads)
             plan = Plan(settings, registry, headers, with_steps)
-        limits = allowable_loads(config, plan.turbine)
-        _note_channels(plan, notes)
-
         recipe = Recipe(os.urandom(16).hex(), listing.raw, registry.specs, self.plugins, headers, with_steps)
-        with closing(Cache(folder, [digest(code, plan.fingerprint(case)) for case in config.case])) as cache:
-            work = Execution(plan, recipe, cache, self.jobs, self.client, notes, _import_pandas)
-            summaries = self._read(work, inventory, store)
+        return _Prepared(settings, plan, inventory, recipe, listing, tables, folder, code)
+
+    def _read_campaign(self, store: records.RecordStore, notes: Notes, *, with_steps: bool) -> _Read:
+        prepared = self._prepare(notes, with_steps=with_steps)
+        plan, inventory, listing = prepared.plan, prepared.inventory, prepared.listing
+        limits = allowable_loads(plan.config, plan.turbine)
+        _note_channels(plan, notes)
+        settings = [digest(prepared.code, plan.fingerprint(case)) for case in plan.config.case]
+        with closing(Cache(prepared.cache_folder, settings)) as cache:
+            work = Execution(plan, prepared.recipe, cache, self.jobs, self.client, notes, _import_pandas)
+            summaries, checksums = self._read(work, inventory, store)
         cache.prune()
-        campaign = Assembly(plan, inventory, self.base, notes, go_on=not with_steps).run(
-            summaries, tables, listing.blocks
-        )
+        assembly = Assembly(plan, inventory, self.base, notes, go_on=not with_steps)
+        campaign = assembly.run(summaries, prepared.tables, listing.blocks)
         campaign.further_inputs.extend(listing.tables)
-        return _Read(settings, plan, inventory, campaign, limits, work.cached)
+        return _Read(prepared.settings, plan, inventory, campaign, limits, work.cached, checksums)
 
     def _guard_tables(self, listing: Listing) -> None:
         for file, has_more in listing.tables.items():
@@ -155,16 +193,21 @@ class Job:
             steps,
             notes.items,
             read.settings.resolved(),
-            self._inputs(read.inventory, read.campaign.load_cases, read.campaign.further_inputs),
+            self._inputs(read),
             read.inventory.left_out | read.inventory.bad,
             read.plan.registry.names,
             cached=read.cached,
             jobs=self.jobs,
             overview=tables,
+            figures=design.figures,
+            versions=versions(read.plan.registry.specs, read.plan.registry.names),
+            base=str(self.base),
         )
 
-    def _read(self, work: Execution, inventory: Inventory, store: records.RecordStore) -> dict[int, RunSummary]:
-        summaries = {}
+    def _read(
+        self, work: Execution, inventory: Inventory, store: records.RecordStore
+    ) -> tuple[dict[int, RunSummary], dict[int, str | None]]:
+        summaries, checksums = {}, {}
         outcomes = work.outcomes(inventory.inputs)
         with closing(outcomes):
             for done, (number, outcome) in enumerate(outcomes, start=1):
@@ -174,10 +217,11 @@ class Job:
                     found = records.decode(outcome)
                     for key in [key for key in found if key.startswith(STEP_PREFIX)]:
                         store.put(key.removeprefix(STEP_PREFIX), number, found.pop(key).tobytes())
+                    checksums[number] = found.pop(CHECKSUM)
                     summaries[number] = RunSummary.from_record(found)
                 if self.progress:
                     self.progress(done, len(inventory.inputs))
-        return summaries
+        return summaries, checksums
 
     def _compute(
         self,
@@ -203,19 +247,24 @@ class Job:
                 service.fitted_turbulence = results[name].model
         return results
 
-    def _inputs(self, inventory: Inventory, cases: dict[str, LoadCase], further: list[str]) -> list[dict[str, Any]]:
+    def _inputs(self, read: _Read) -> list[dict[str, Any]]:
         inputs: list[dict[str, Any]] = [
             {
                 "file": run.file,
-                "size": inventory.inputs[run.number].size,
+                "size": read.inventory.inputs[run.number].size,
                 "dlc": dlc,
                 "wind_speed": run.wind_speed,
                 "duration": run.duration,
+                "checksum": read.checksums[run.number],
             }
-            for dlc, load_case in cases.items()
+            for dlc, load_case in read.campaign.load_cases.items()
             for run in load_case.runs
         ]
-        return inputs + [{"file": file, "size": os.path.getsize(self.base / file)} for file in dict.fromkeys(further)]
+        further = {file: self.base / file for file in read.campaign.further_inputs}
+        return inputs + [
+            {"file": file, "size": os.path.getsize(path), "checksum": checksum_of(path)}
+            for file, path in further.items()
+        ]
 
 
 def _record(store: records.RecordStore, step: str, run: RunInfo) -> Record:

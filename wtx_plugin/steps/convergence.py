@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.charts import style
+from wtx_plugin.base.charts.chart import Chart, Series
 from wtx_plugin.base.errors import ConfigError, FitError, first_few
-from wtx_plugin.base.figures import BLUE, COLOURS, Figure, axis_label
+from wtx_plugin.base.figures import Figure, axis_label
 from wtx_plugin.base.frames import frame
 from wtx_plugin.config.options import Names, Options, listed
 from wtx_plugin.core.extrapolation import decisions
@@ -23,9 +25,6 @@ from wtx_plugin.interface.campaign import Campaign
 from wtx_plugin.interface.results import StepResult, View
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.longterm.result import LongTermLoad
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Row = dict[str, Any]
 _Positive = Annotated[list[Annotated[float, Field(gt=0, le=100)]], listed, Field(min_length=1)]
@@ -126,7 +125,7 @@ class Convergence(Step[ConvergenceOptions]):
                 Figure(
                     f"spread_{load.name}_{load.side}",
                     f"{load}: spread against runs",
-                    partial(_draw_spread, axis_label(load.name, load.unit), own[""]),
+                    _spread(axis_label(load.name, load.unit), own[""]),
                     load.name,
                 )
             )
@@ -134,7 +133,7 @@ class Convergence(Step[ConvergenceOptions]):
                 Figure(
                     f"decisions_{load.name}_{load.side}",
                     f"{load}: wrong decisions",
-                    partial(_draw_decisions, own["decisions"]),
+                    _decisions(own["decisions"]),
                     load.name,
                 )
             )
@@ -234,32 +233,22 @@ def _advice(plan: list[Any], precision: float) -> list[str]:
     return lines
 
 
-def _draw_spread(label: str, rows: list[Row], ax: Axes) -> None:
+def _against_runs(label: str, series: list[Series], rows: list[Row], low: float | None = None) -> Chart:
+    ticks = [(math.log(runs), str(runs)) for runs in dict.fromkeys(row["runs"] for row in rows)]
+    return Chart("Runs", label, series, ylim=(low, None), xticks=ticks)
+
+
+def _spread(label: str, rows: list[Row]) -> Chart:
     runs, lower, upper, level = ([row[key] for row in rows] for key in ("runs", "lower", "upper", "characteristic"))
-    ax.fill_between(runs, lower, upper, color=BLUE, alpha=0.15, lw=0, label="90% of resamples")
-    ax.plot(runs, level, "o-", color=BLUE, ms=3, label="estimate")
-    ax.set_xscale("log")
-    ax.set_xticks(runs, list(map(str, runs)))
-    ax.minorticks_off()
-    ax.set(xlabel="Runs", ylabel=label)
-    ax.legend(fontsize="small")
+    band = Series("area", np.log(runs + runs[::-1]), lower + upper[::-1], "90% of resamples", opacity=0.15)
+    return _against_runs(label, [band, Series("line", np.log(runs), level, "estimate", marker=style.CIRCLE)], rows)
 
 
-def _draw_decisions(rows: list[Row], ax: Axes) -> None:
-    for i, strength in enumerate(dict.fromkeys(row["strength"] for row in rows)):
+def _decisions(rows: list[Row]) -> Chart:
+    series = []
+    for number, strength in enumerate(dict.fromkeys(row["strength"] for row in rows)):
         own = [row for row in rows if row["strength"] == strength]
-        runs = [row["runs"] for row in own]
+        x, y = np.log([row["runs"] for row in own]), [100 * row["probability"] for row in own]
         label = f"{own[0]['outcome']}, strength {strength:g}"
-        ax.plot(
-            runs,
-            [100 * row["probability"] for row in own],
-            "o-" if strength >= 1 else "s--",
-            ms=3,
-            color=COLOURS[i % len(COLOURS)],
-            label=label,
-        )
-        ax.set_xscale("log")
-        ax.set_xticks(runs, list(map(str, runs)))
-    ax.minorticks_off()
-    ax.set(xlabel="Runs", ylabel="Probability [%]", ylim=(0, max(5, 160 * max(row["probability"] for row in rows))))
-    ax.legend(fontsize="small")
+        series.append(Series("line", x, y, label, dash="-" if strength >= 1 else "--", **style.numbered(number)))
+    return _against_runs("Probability [%]", series, rows, 0)

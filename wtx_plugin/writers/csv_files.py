@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +23,7 @@ def write_csv_files(results: Results, folder: Path) -> None:
         with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
             file.write(",".join(_text(str(column)) for column in table.columns) + "\n")
             for start in range(0, len(table), BLOCK_ROWS):
-                columns = [cells(column, _text) for _, column in table.iloc[start : start + BLOCK_ROWS].items()]
+                columns = [_cells(column) for _, column in table.iloc[start : start + BLOCK_ROWS].items()]
                 file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
@@ -33,8 +32,8 @@ def _text(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('[",;\t\n]', text) else text
 
 
-def cells(column: pd.Series, text: Callable[[str], str]) -> list[str]:
-    """A column as strings: numbers that read back exactly, text through `text`, and nothing where missing."""
+def _cells(column: pd.Series) -> list[str]:
+    """A column as strings: numbers that read back exactly, guarded text, and nothing where missing."""
     import pandas as pd
 
     if column.dtype.kind == "f":
@@ -44,7 +43,7 @@ def cells(column: pd.Series, text: Callable[[str], str]) -> list[str]:
             found[row] = ""
         return found
     codes, distinct = pd.factorize(column.map(_hashable) if column.dtype == object else column)
-    shown = [str(value) if isinstance(value, int | float | np.number) else text(str(value)) for value in distinct]
+    shown = [str(value) if isinstance(value, int | float | np.number) else _text(str(value)) for value in distinct]
     return list(np.array([*shown, ""], object)[codes].tolist())
 
 

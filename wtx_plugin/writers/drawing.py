@@ -6,21 +6,23 @@ from functools import partial
 from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.workers import available_cores, side_by_side
 
-_FIGURES_PER_PROCESS = 4
+_SECONDS_A_PROCESS = 0.4
+_BY_MATPLOTLIB, _DIRECT = 0.1, 0.002
+"""About how many seconds a figure takes."""
 
 
-def processes_for(figures: int, jobs: int | None) -> int:
-    """How many processes it pays to share so many figures among."""
-    return max(1, min(jobs or available_cores(), figures // _FIGURES_PER_PROCESS))
+def processes_for(figures: Sequence[Figure], kind: str, jobs: int | None) -> int:
+    """How many processes it pays to share these figures among."""
+    seconds = sum(_DIRECT if figure.chart and kind == "svg" else _BY_MATPLOTLIB for figure in figures)
+    return max(1, min(jobs or available_cores(), int(seconds / _SECONDS_A_PROCESS)))
 
 
 def render_all(figures: Sequence[Figure], kind: str, jobs: int | None) -> list[bytes]:
     """Each figure as SVG or PNG."""
-    if not figures:
-        return []
-    import matplotlib.figure  # noqa: F401 - once, before any fork
+    if not all(figure.chart and kind == "svg" for figure in figures):
+        import matplotlib.figure  # noqa: F401 - once, before any fork
 
-    count = processes_for(len(figures), jobs)
+    count = processes_for(figures, kind, jobs)
     shares = side_by_side([partial(_render, figures[first::count], kind) for first in range(count)])
     images = [b""] * len(figures)
     for first, share in enumerate(shares):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -12,7 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wtx_plugin._version import __version__
+from wtx_plugin.base.charts.plain import Packer, unpacked
 from wtx_plugin.base.errors import OutputError
+from wtx_plugin.base.figures import Figure
 from wtx_plugin.base.notes import Note
 from wtx_plugin.base.text import unguard
 from wtx_plugin.interface.results import Results, StepResult
@@ -20,17 +23,19 @@ from wtx_plugin.interface.results import Results, StepResult
 if TYPE_CHECKING:
     import pandas as pd
 
-MANIFEST = "results.json"
+MANIFEST, FIGURES = "results.json", "figures.json"
 FORMAT_VERSION = 1
 
 
-def write_manifest(results: Results, folder: Path, outputs: Sequence[str]) -> None:
-    """What the results came from, what was said of them, and the files that belong to them."""
+def write_manifest(results: Results, folder: Path, outputs: Sequence[str], home: Path) -> None:
+    """What the results came from, what was said of them, and the files that belong to them. They will lie in `home`."""
     content = {
         "format_version": FORMAT_VERSION,
         "product": "wtx-plugin",
         "product_version": __version__,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": dict(results.versions),
+        "config_folder": _path_from(home, results.base),
         "config": results.config,
         "plugins": list(results.plugins),
         "warnings": [asdict(note) for note in results.notes if note.level == "warning"],
@@ -52,6 +57,41 @@ def write_manifest(results: Results, folder: Path, outputs: Sequence[str]) -> No
     (folder / MANIFEST).write_text(json.dumps(content, indent=1) + "\n", "utf-8")
 
 
+def _path_from(home: Path, base: str | None) -> str | None:
+    """Relative, so that a project can be moved as a whole."""
+    try:
+        return base and Path(os.path.relpath(os.path.realpath(base), home.resolve())).as_posix()
+    except ValueError:  # they are on different drives
+        return base
+
+
+def write_figure_data(results: Results, folder: Path) -> None:
+    """What the built-in figures show, so that `load_results` can draw them again."""
+    packer = Packer()
+    figures = [
+        {
+            "step": step,
+            "name": figure.name,
+            "title": figure.title,
+            "group": figure.group,
+            "drawing": packer.plain(chart),
+        }
+        for step, figure in results.every_figure()
+        if (chart := figure.chart)
+    ]
+    (folder / FIGURES).write_text(json.dumps({"figures": figures, "arrays": packer.arrays}), "utf-8")
+
+
+def _read_figures(folder: Path, outputs: Sequence[str]) -> dict[str, list[Figure]]:
+    by_step = defaultdict(list)
+    if FIGURES in outputs:
+        content = json.loads((folder / FIGURES).read_bytes())
+        for each in content["figures"]:
+            drawing = unpacked(each["drawing"], content["arrays"])
+            by_step[each["step"]].append(Figure(each["name"], each["title"], drawing, each["group"]))
+    return by_step
+
+
 def read_manifest(folder: Path) -> dict[str, Any]:
     """The content of a folder's `results.json`, or an `OutputError` if it is not ours."""
     path = folder / MANIFEST
@@ -71,7 +111,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Open the results that a run has written. Figures are not read.
+    """Open the results that a run has written.
 
     Parameters
     ----------
@@ -81,7 +121,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     Returns
     -------
     Results
-        With the tables, notes and settings.
+        With the tables, notes and settings, and the built-in figures if a report was written.
 
     Examples
     --------
@@ -101,9 +141,11 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         def table(name: str) -> pd.DataFrame:
             return _read_table(folder / f"{Path(name).name}.csv", content["text_columns"][name])
 
+        # A plugin's writer may have had that name before wtx did.
+        figures = _read_figures(folder, content["outputs"] if "versions" in content else [])
         return Results(
             {
-                step: StepResult(table(step), {what: table(f"{step}_{what}") for what in further})
+                step: StepResult(table(step), {what: table(f"{step}_{what}") for what in further}, figures[step])
                 for step, further in content["steps"].items()
             },
             [Note(**note) for note in content["warnings"] + content["notes"]],
@@ -113,6 +155,9 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             content["plugins"],
             content["allowable_exceeded"],
             overview={name: table(name) for name in content.get("overview", [])},
+            figures=figures["design"],
+            versions=content.get("versions", {"wtx-plugin": content["product_version"]}),
+            base=str(folder / (content.get("config_folder") or "..")),
         )
     except OSError as error:
         raise OutputError(f"{error.filename} cannot be read: {error.strerror}") from None

@@ -10,10 +10,14 @@ SCALE_LIMITS = (0.5, 2.0)
 """A row that would be scaled by more, or by less, no longer resembles the time step that it came from."""
 
 
+def counted_runs(runs: int, rule: str) -> int:
+    """How many of the most severe runs a rule averages. Half an odd count rounds up."""
+    return {"mean": runs, "severe_half": (runs + 1) // 2, "worst": 1}[rule]
+
+
 def contributing(severity: Array, rule: str) -> Indices:
-    """The runs, most severe first, whose mean is the characteristic value. Half an odd count rounds up."""
-    count = {"mean": len(severity), "severe_half": (len(severity) + 1) // 2, "worst": 1}[rule]
-    return np.argsort(-severity, axis=0, kind="stable")[:count]
+    """The runs, most severe first, whose mean is the characteristic value."""
+    return np.argsort(-severity, axis=0, kind="stable")[: counted_runs(len(severity), rule)]
 
 
 def characteristic(severity: Array, rule: str) -> Array:

@@ -114,7 +114,7 @@ class PeriodicAsymptotic(BinEstimator):
             z = np.maximum((loads[:, None] - mean) / std + epsilon, 0)
             reach = 1 + 4 * epsilon * z
             u = np.where(reach > 0, np.minimum(2 * z / (1 + np.sqrt(np.abs(reach))), 40), 40)
-            return PERIOD * rate * periodic.crossing_share(u, speed / rate)
+            return np.asarray(PERIOD * rate * periodic.crossing_share(u, speed / rate))
 
         mode, step = invert(crossings, 1.0, float(mean.max()), float(std.mean())), 1e-3 * float(std.mean())
         before, after = crossings(np.array([mode - step, mode + step]))

@@ -13,6 +13,7 @@ from typing import TextIO
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.io import encoding, units
+from wtx_plugin.io.series.checksum import ChecksummedFile
 from wtx_plugin.io.series.column_store import CHUNK_BYTES, ColumnStore
 from wtx_plugin.io.series.out_rows import RowParser, last_row_is_cut
 from wtx_plugin.io.series.source import Samples, Source
@@ -39,11 +40,11 @@ class _Header:
 def open_out(path: Path) -> Source:
     """Find the row of names above the row of units, wherever the preamble ends."""
     with ExitStack() as stack:
-        raw = stack.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
+        raw = stack.enter_context(io.BufferedReader(hashed := ChecksummedFile(path), 1 << 16))
         file = io.TextIOWrapper(raw, encoding.detect(raw.peek()), errors="replace")
         header = _read_header(file)
         stack.callback(file.close)
-        return Source(header.names, header.units, partial(_read, file, header), stack.pop_all().close)
+        return Source(header.names, header.units, partial(_read, file, header), stack.pop_all().close, hashed.checksum)
 
 
 def _read_header(file: TextIO) -> _Header:

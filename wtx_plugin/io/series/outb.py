@@ -1,5 +1,6 @@
 """OpenFAST's binary output, FileID 1 to 4."""
 
+import io
 import os
 import struct
 from collections.abc import Callable, Sequence
@@ -16,6 +17,7 @@ from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.io import units
 from wtx_plugin.io.encoding import decode_line
+from wtx_plugin.io.series.checksum import ChecksummedFile
 from wtx_plugin.io.series.column_store import CHUNK_BYTES, ColumnStore
 from wtx_plugin.io.series.source import Samples, Source
 
@@ -48,9 +50,9 @@ class _Header:
 def open_outb(path: Path) -> Source:
     """Read the header, and check it against the file's size before anything is allocated."""
     with ExitStack() as stack:
-        file = stack.enter_context(open(path, "rb"))
+        file = stack.enter_context(io.BufferedReader(raw := ChecksummedFile(path)))
         header = _read_header(file, os.fstat(file.fileno()).st_size)
-        return Source(header.names, header.units, partial(_read, file, header), stack.pop_all().close)
+        return Source(header.names, header.units, partial(_read, file, header), stack.pop_all().close, raw.checksum)
 
 
 def _read_header(file: BinaryIO, size: int) -> _Header:

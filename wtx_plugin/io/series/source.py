@@ -50,6 +50,8 @@ class Source:
         Takes the indices of the channels that are wanted, and returns `Samples`.
     close : callable, optional
         Called when the source is no longer needed.
+    checksum : callable, optional
+        Gives the file's SHA-256 after it has been read. Without it, wtx reads the file once more for that.
 
     Examples
     --------
@@ -66,6 +68,7 @@ class Source:
     units: tuple[str, ...]
     read: Callable[[Sequence[int]], Samples]
     close: Callable[[], None] = lambda: None
+    checksum: Callable[[], str] | None = None
 
     def __enter__(self) -> Self:
         return self

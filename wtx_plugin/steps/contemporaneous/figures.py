@@ -1,60 +1,49 @@
-"""The figures of the `contemporaneous` step."""
-
-from __future__ import annotations
+"""The figures of the `contemporaneous` step. A DLC has the same look in each, by its place among `dlcs`."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.base.figures import COLOURS
+from wtx_plugin.base.charts import style
+from wtx_plugin.base.charts.chart import Chart, Series
 from wtx_plugin.core.combined import envelope
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-MOST_RANKED = 16
+MOST_RANKED = 40
+_MARKERS_ON_A_ROSE = 3
 
 
-def _style(number: int) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "ls": ("-", "--", ":")[number // len(COLOURS) % 3]}
-
-
-def draw_rose(labels: tuple[str, str], reaches: Mapping[str, Array], points: Array, ax: Axes) -> None:
-    """Each DLC's envelope of design loads, and the rows of the governing table."""
-    for i, (dlc, reach) in enumerate(reaches.items()):
-        ax.plot(*envelope.outline(envelope.consistent_reach(reach)).T, label=f"DLC {dlc}", **_style(i))
+def rose(labels: tuple[str, str], reaches: Mapping[str, Array], points: Array, dlcs: Sequence[str]) -> Chart:
+    """Each DLC's envelope of design loads, that of all, and the rows of the governing table."""
+    overall = envelope.outline(envelope.consistent_reach(np.max(list(reaches.values()), axis=0)))
+    series = [Series("area", overall[:, 0], overall[:, 1], colour=style.GREY, opacity=0.08)]
+    for dlc, reach in reaches.items():
+        number, (x, y) = dlcs.index(dlc), envelope.outline(envelope.consistent_reach(reach)).T
+        marked = (number + np.arange(_MARKERS_ON_A_ROSE) * len(x) // _MARKERS_ON_A_ROSE) % len(x)
+        series.append(Series("line", x, y, colour=style.numbered(number)["colour"], size=0.8))
+        series.append(Series("points", x[marked], y[marked], f"DLC {dlc}", **style.numbered(number)))
+    series.append(Series("line", overall[:, 0], overall[:, 1], "all DLCs", style.BLACK, 1.6))
     if len(points):
-        ax.plot(*points.T, "kx", ms=5, label="table rows")
-    ax.locator_params("x", nbins=6)
-    ax.set_aspect("equal", "datalim")
-    ax.set(xlabel=labels[0], ylabel=labels[1])
-    ax.legend(fontsize="small", loc="upper right")
+        series.append(Series("points", points[:, 0], points[:, 1], "table rows", style.BLACK, 4))
+    return Chart(*labels, series, equal=True)
 
 
-def draw_ranking(ranking: Sequence[Mapping[str, Any]], ax: Axes) -> None:
+def ranking(rows: Sequence[Mapping[str, Any]], dlcs: Sequence[str]) -> Chart:
     """Each DLC's design load as a share of the governing one."""
-    prefix = ranking[0]["section"] + "_"
-    rows = list(dict.fromkeys((row["channel"], row["side"]) for row in ranking))[:MOST_RANKED]
-    for i, dlc in enumerate(sorted({row["dlc"] for row in ranking})):
-        own = [row for row in ranking if row["dlc"] == dlc and (row["channel"], row["side"]) in rows]
-        places = [rows.index((row["channel"], row["side"])) for row in own]
-        shares = np.clip([100 - row["margin_percent"] for row in own], 0, None)
-        ax.plot(
-            shares,
-            places,
-            "osD^v<>p"[i % 8],
-            ms=5,
-            color=_style(i)["color"],
-            label=f"DLC {dlc}",
-            clip_on=False,
-        )
-    ax.set_yticks(
-        range(len(rows)),
-        [f"{channel.removeprefix(prefix)[-12:]} {side}" for channel, side in rows],
-        size="x-small",
-        parse_math=False,
-    )
-    ax.set(xlabel="Design load, of the governing one [%]", xlim=(0, 104), ylim=(len(rows) - 0.4, -2.2))
-    ax.legend(fontsize="small", loc="upper center", ncols=5, columnspacing=0.6, handletextpad=0)
+    loads = list(dict.fromkeys((row["channel"], row["side"]) for row in rows))[:MOST_RANKED]
+    places = {load: place for place, load in enumerate(loads)}
+    points: dict[str, list[tuple[float, int]]] = {dlc: [] for dlc in dlcs}
+    for row in rows:
+        if (place := places.get((row["channel"], row["side"]))) is not None:
+            points[row["dlc"]].append((max(100 - row["margin_percent"], 0), place))
+    series = [
+        Series("points", np.array(own)[:, 0], np.array(own)[:, 1], f"DLC {dlc}", **style.numbered(number))
+        for number, (dlc, own) in enumerate(points.items())
+        if own
+    ]
+    ticks = [
+        (place, f"{channel.removeprefix(rows[0]['section'] + '_')} {side}") for (channel, side), place in places.items()
+    ]
+    limits = (0, 104), (-0.6, len(loads) - 0.4)
+    return Chart("Design load, of the governing one [%]", "", series, *limits, yticks=ticks, flip_y=True)

@@ -1,7 +1,6 @@
 """A rose: the design load along each direction in the plane of two loads."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -79,11 +78,11 @@ class Rose:
                 rows.append(place | {key: cells[key] for key in keys})
         return rows
 
-    def figure(self, table: list[Row]) -> Figure:
+    def figure(self, table: list[Row], dlcs: list[str]) -> Figure:
         """With the rows of the governing `table` that hold both loads."""
         x, y = units.label(self.x, self.unit), units.label(self.y, self.y_unit)
         points = np.array([(row[x], row[y] * self.y_factor) for row in table if x in row and y in row])
         reaches = {dlc: np.array([choice.design for choice in choices]) for dlc, choices in self.choices.items()}
         labels = axis_label(self.x, self.unit), axis_label(self.y, self.unit)
-        draw = partial(figures.draw_rose, labels, reaches, points)
-        return Figure(f"rose_{self.x}_{self.y}", f"{self.x} and {self.y}: design envelopes", draw)
+        chart = figures.rose(labels, reaches, points, dlcs)
+        return Figure(f"rose_{self.x}_{self.y}", f"{self.x} and {self.y}: design envelopes", chart, self.x)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -113,6 +114,7 @@ class RowMaker:
                 "blade": str(blade or ""),
                 "companions": found.method,
                 "companion_factor": factor,
+                "seeds": partial(groups.seeds_behind, choice.group, self.severity[:, number], driver.side),
             }
             | self._cells(values)
             | relieved

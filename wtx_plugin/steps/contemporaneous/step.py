@@ -173,7 +173,7 @@ class Contemporaneous(Step[ContemporaneousOptions]):
                     "extremes may be "
                     "too low, and their cells are empty in the rows of the other blades."
                 )
-        return Tables(self.sections, made, roses).result(notes)
+        return Tables(self.sections, made, roses, self.setup.dlcs).result(notes)
 
     def _load_case(self, campaign: Campaign, load_case: LoadCase, roses: list[Rose]) -> list[dict[str, Any]]:
         """The rows of one DLC. Its choices in each direction are added to `roses`."""

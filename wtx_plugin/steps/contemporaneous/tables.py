@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from functools import partial
 from typing import Any
 
 from wtx_plugin.base.errors import first_few
@@ -25,7 +24,8 @@ _KEYS = ("section", "channel", "unit", "side")
 class Tables:
     """All rows, ranked within each load."""
 
-    def __init__(self, sections: list[Section], rows: list[Row], roses: list[Rose]) -> None:
+    def __init__(self, sections: list[Section], rows: list[Row], roses: list[Rose], dlcs: list[str]) -> None:
+        self._dlcs = dlcs
         self._sections, self._rows, self._roses = sections, rows, roses
         by_load = defaultdict(list)
         for row in rows:
@@ -52,18 +52,15 @@ class Tables:
             views.append(View("DLC 1.3 against the extrapolated DLC 1.1", tables["dlc13"], caption))
         if self._roses:
             tables["roses"] = frame([row for rose in self._roses for row in rose.rows()])
-        drawn = [rose.figure(self._governing) for rose in self._roses]
+        drawn = [rose.figure(self._governing, self._dlcs) for rose in self._roses]
         for section in self._sections if len(self._ranked[0]) > 1 else []:
             own = [row for row in ranking if row["section"] == section.name]
             first = f" (first {figures.MOST_RANKED} rows)" if len(section.drivers) > figures.MOST_RANKED else ""
+            title = f"{section.name}: which DLC governs{first}"
             drawn.append(
-                Figure(
-                    f"ranking_{section.name}",
-                    f"{section.name}: which DLC governs{first}",
-                    partial(figures.draw_ranking, own),
-                )
+                Figure(f"ranking_{section.name}", title, figures.ranking(own, self._dlcs), section.channels[0])
             )
-        return StepResult(frame(self._governing, columns), tables, drawn, views)
+        return StepResult(frame(self._governing, columns), tables, drawn, views, model=self._governing)
 
     def _ranking(self) -> list[Row]:
         return [
@@ -101,7 +98,7 @@ class Tables:
         rows = [row for row in self._governing if row["section"] == section.name]
         cells = _cells(rows[0])
         blade = ["blade"] if any(row["blade"] for row in rows) else []
-        table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, *blade, "file", "time", "note"])
+        table = frame(rows, ["channel", "side", "dlc", "load_factor", *cells, "scale", *blade, "file", "time", "note"])
         table["file"] = [file.rpartition("/")[2] for file in table["file"]]
         own = [name for each in section.resultants for name in (each.name, each.angle_name)]
         short = {

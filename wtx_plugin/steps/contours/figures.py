@@ -1,23 +1,18 @@
 """The figures of the `contours` step."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
-from wtx_plugin.base.figures import COLOURS, GREY, Figure
+from wtx_plugin.base.charts.chart import Chart, Series
+from wtx_plugin.base.charts.style import BLACK, COLOURS, CROSS, GREY, OPEN_TRIANGLE
+from wtx_plugin.base.figures import Figure
 from wtx_plugin.steps.contours.pair import Contour, Pair
 from wtx_plugin.steps.contours.tables import contemporaneous_points
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MOST_PEAKS = 3000
+_MOST_PEAKS = 2000
 _TITLES = {"azimuth": "Azimuth model", "nataf": "Plain Nataf", "directional": "Directional"}
 
 
@@ -40,7 +35,7 @@ def pair_figures(pair: Pair, labels: Sequence[str], table_rows: Array) -> list[F
             "mean contemporaneous": contemporaneous_points(pair, speed),
             "load table, unfactored": table_rows if long_term else np.empty((0, 2)),
         }
-        draw = partial(_draw, labels, _thinned(peaks), density, contours, points)
+        draw = _chart(labels, _thinned(peaks), density, contours, points)
         where = "long term" if long_term else f"{place} m/s"
         name = "_".join([method, "long_term" if long_term else place, *pair.channels])
         figures.append(Figure(name, f"{_TITLES[method]}, {where}", draw, pair.name))
@@ -55,36 +50,28 @@ def _thinned(peaks: Array) -> Array:
     return np.asarray(peaks[np.union1d(outer, np.arange(0, len(peaks), len(peaks) // _MOST_PEAKS + 1))])
 
 
-def _draw(
+def _chart(
     labels: Sequence[str],
     peaks: Array,
     density: tuple[Array, Array] | None,
     contours: list[Contour],
     points: dict[str, Array],
-    ax: Axes,
-) -> None:
-    if len(peaks):
-        ax.plot(*peaks.T, ".", ms=2, mew=0, color=GREY, alpha=0.5, label="peaks", rasterized=True)
+) -> Chart:
+    series = [Series("points", peaks[:, 0], peaks[:, 1], "peaks", GREY, 1.6, opacity=0.5)] if len(peaks) else []
     if density is not None:
+        from contourpy import contour_generator
+
         grid, logs = density
         levels = logs.max() - np.array([4, 2, 0.7])
-        ax.contour(
-            grid[..., 0],
-            grid[..., 1],
-            np.maximum(logs, levels[0] - 10),
-            levels,
-            colors="k",
-            linewidths=0.5,
-            linestyles="solid",
+        generator = contour_generator(
+            grid[..., 0], grid[..., 1], np.maximum(logs, levels[0] - 10), line_type="Separate"
         )
-        ax.plot([], [], "k", lw=0.5, label="density")
-    for i, contour in enumerate(contours):
-        ax.plot(*contour.curve.T, color=COLOURS[i % len(COLOURS)], lw=1.2, label=contour.period)
-    for (label, found), marker in zip(points.items(), ("kx", "k^"), strict=True):
+        lines = [np.append(line, [np.nan, np.nan]) for level in levels for line in list(generator.lines(level))]  # type: ignore[arg-type]
+        x, y = np.concatenate([np.empty(0), *lines]).reshape(-1, 2).T
+        series.append(Series("line", x, y, "density", BLACK, 0.5))
+    for number, each in enumerate(contours):
+        series.append(Series("line", each.curve[:, 0], each.curve[:, 1], each.period, COLOURS[number % len(COLOURS)]))
+    for (label, found), marker in zip(points.items(), (CROSS, OPEN_TRIANGLE), strict=True):
         if len(found):
-            ax.plot(*found.T, marker, ms=5, mfc="none", label=label)
-    ax.locator_params("x", nbins=7)
-    ax.use_sticky_edges = False
-    low, high = ax.get_ylim()
-    ax.set(xlabel=labels[0], ylabel=labels[1], ylim=(low, high + 0.22 * (high - low)))
-    ax.legend(fontsize="x-small", loc="upper center", ncols=4, columnspacing=1)
+            series.append(Series("points", found[:, 0], found[:, 1], label, BLACK, marker=marker))
+    return Chart(labels[0], labels[1], series)

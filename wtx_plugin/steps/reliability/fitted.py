@@ -160,9 +160,8 @@ def _exponent(campaign: Campaign, unlabelled: Array) -> float:
 def _check_against_maxima(speeds: Array, means: Array, durations: Sequence[float], notes: Notes) -> None:
     """The model must give back the maxima of the runs that it was fitted to."""
     chances = (np.arange(20) + 0.5) / 20
-    laws = [
-        HermiteMaximum(*row[:_RATE], max(row[_RATE] * time, 1.5)) for row, time in zip(means, durations, strict=True)
-    ]
+    crossings = np.maximum(means[:, _RATE] * durations, 1.5)
+    laws = [HermiteMaximum(*row) for row in np.column_stack([means[:, :_RATE], crossings]).tolist()]
     modelled, seen = np.array([np.mean(list(map(law.isf, chances))) for law in laws]), means[:, _MAXIMUM]
     usual = float(means[:, _MEAN].mean())
     matters = np.maximum(modelled, seen) - usual >= _MATTERS * (seen.max() - usual)

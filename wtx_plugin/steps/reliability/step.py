@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -142,13 +141,7 @@ class Reliability(Step[ReliabilityOptions]):
         if by_form:
             tables["design_point"] = frame(self._design_points(by_form))
             views.append(View("Design point", tables["design_point"]))
-            drawn.append(
-                Figure(
-                    "importance",
-                    f"{self.channel}: importance factors",
-                    partial(figures.draw_importance, by_form),
-                )
-            )
+            drawn.append(Figure("importance", f"{self.channel}: importance factors", figures.importance(by_form)))
         if options.calibration and (row := self._calibrate(problem, options.calibration, disagree, notes)):
             tables["calibration"] = frame([row])
             views.append(View("Calibration", tables["calibration"]))
@@ -254,7 +247,7 @@ class Reliability(Step[ReliabilityOptions]):
         modulus, calibration = self.options.section_modulus, self.options.calibration
         moduli = modulus * np.linspace(0.8, 1.4, 7)
         curves = {name: np.array([_index(getattr(problem, name), each) for each in moduli]) for name in analyses}
-        draw = partial(figures.draw_indices, moduli, curves, modulus, calibration.target_index if calibration else None)
+        draw = figures.indices(moduli, curves, modulus, calibration.target_index if calibration else None)
         return Figure("index", f"{self.channel}: reliability against section size", draw)
 
 

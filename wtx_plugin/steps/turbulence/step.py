@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -97,13 +96,7 @@ class Turbulence(Step[TurbulenceOptions]):
             rows = [self._row(speed, fitted, values) for speed, fitted, values in fits]
             self._tell_of_tails(rows, notes)
             if fits:
-                drawn.append(
-                    Figure(
-                        "distributions",
-                        "Turbulence in each wind bin",
-                        partial(figures.draw_distributions, fits),
-                    )
-                )
+                drawn.append(Figure("distributions", "Turbulence in each wind bin", figures.distributions(fits)))
             try:
                 mean = turbulence.MeanStd.fit(seen.wind, seen.std, power_law=options.terrain == "offshore")
                 tables["mean"] = frame([{"terrain": options.terrain, **vars(mean), "records": len(seen.wind)}])
@@ -118,16 +111,12 @@ class Turbulence(Step[TurbulenceOptions]):
         if rows:
             drawn.insert(
                 0,
-                Figure("levels", "Turbulence against wind speed", partial(figures.draw_levels, points, rows)),
+                Figure("levels", "Turbulence against wind speed", figures.levels(points, rows)),
             )
         if model and (contour := self._contour(campaign, model, seen)):
             tables["contour"] = frame(contour)
             drawn.append(
-                Figure(
-                    "contour",
-                    "Wind and turbulence",
-                    partial(figures.draw_contour, points, contour, options.return_period),
-                )
+                Figure("contour", "Wind and turbulence", figures.contour(points, contour, options.return_period))
             )
         table = frame(rows, list(dict.fromkeys(["wind_speed", *(key for row in rows for key in row)])))
         views = [

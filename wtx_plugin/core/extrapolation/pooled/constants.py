@@ -19,34 +19,36 @@ class Constants:
     allows_for_run_scatter: bool = True
 
     # Step 2: share
-    sizes: tuple[float, ...] = (0.25, 0.1, 0.08, 0.06, 0.05)
+    sizes: tuple[float, ...] = (0.25, 0.07, 0.05, 0.04, 0.05)
     """Where the five parts of eq. 4 start: level, shared trend, local trend, bends in u, bends in load."""
-    prior_weight: float = 0.1
+    prior_weight: float = 0.06
     """Those sizes count as this share of one observation, so the campaign decides."""
     rounds: int = 3
     """Of eq. 5. More rounds let a part shrink to nothing by chance."""
-    wind_range: float = 16.0
+    wind_range: float = 14.0
     """m/s. Bins this far apart have a correlation of 1/e, so that those above rated wind learn the ceiling."""
     u_range: float = 3.0
     """A bend reaches across the measured levels, which span about this much."""
-    load_range: float = 10.0
+    load_range: float = 12.0
     """In slopes of the leading bin. It is wider than the data, so a bend in load lasts."""
 
     # Step 3: continue
-    assumed_trend: float = 0.0
+    assumed_trend: float = 0.025
     """What is taken without evidence. Zero is a Gaussian tail, and about 0.25 an exponential one."""
-    trend_gain: float = 1.4
+    trend_gain: float = 1.35
     """Smoothing credits some of a real trend to the bends. This gives it back."""
-    steepest_trend: float = 0.33
-    """About that of the cube of a Gaussian process at the end of the data."""
-    irregular: float = 0.25
+    steepest_trend: float = 0.4
+    """That of the cube of a Gaussian process at u = 5."""
+    irregular: float = 0.15
     """Bends of this size halve the steepest trend: a rise among bends is a step between two regimes, and ends."""
     credible: float = 0.002
     """A bin's curve must expect its own largest load this many times in its runs."""
 
     # Step 5: the interval
-    level_error: float = 0.08
+    level_error: float = 0.095
     """The standard deviation of what the model leaves out, in the slope."""
+    bend_error: float = 0.2
+    """It grows by this share of the size of the bends: a load that has bent in the data may bend again beyond them."""
     trend_error: float = 0.06
     """The same in its trend beyond the data."""
 
@@ -56,10 +58,12 @@ FOR_MAXIMA = replace(
     FOR_SERIES,
     sizes=(0.5, 0.06, 0.03, 0.03, 0.5),
     rounds=0,
+    wind_range=16.0,
     assumed_trend=0.085,
     trend_gain=1.0,
     irregular=math.inf,
-    level_error=0.12,
+    level_error=0.14,
+    bend_error=0.0,
 )
 """Fifteen maxima a bin cannot show the parts' sizes, and hardly a trend. So the sizes are fixed, with room for a
 ceiling, and the trend starts a third of the way from a Gaussian to an exponential tail."""

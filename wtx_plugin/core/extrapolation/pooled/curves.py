@@ -57,7 +57,7 @@ class Curves:
         bias, noise = scipy.special.digamma(events) - np.log(events), scipy.special.zeta(2, events)
         values = np.log(slopes / np.repeat(self._scales, sizes)) - bias - self._constants.assumed_trend * (u - PIVOT)
         points = Points(np.repeat(self._wind, sizes), u, loads / self._unit)
-        return values, Surface(points, values, noise + 1e-4, self._constants)
+        return values, Surface(points, values, np.asarray(noise + 1e-4), self._constants)
 
     def _continued(self, trends: Array) -> Array:
         """Beyond the data a falling slope is held, and a rising one goes on rising, but not too steeply."""
@@ -103,7 +103,8 @@ class Curves:
         logs = (change @ self._to_logs.reshape(-1, change.shape[1]).T).reshape(count, *self._beyond.shape)
         if rng is not None:
             level, trend = rng.standard_normal((2, count, 1))
-            logs += self._constants.level_error * level[:, :, None]
+            bends = self._constants.bend_error * min(self.surface.irregularity, 1)
+            logs += math.hypot(self._constants.level_error, bends) * level[:, :, None]
             trends += self._constants.trend_error * trend
         points = self._observed.shape[1]
         steps = np.diff(self.tails.loads[:, points:] - self._lifts, prepend=self._observed[:, -1:])

@@ -1,0 +1,88 @@
+"""`wtx trace`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wtx_plugin.base.errors import ConfigError, OutputError, did_you_mean
+from wtx_plugin.base.text import file_stem, number
+from wtx_plugin.cli.output import print_table
+from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.core.combined import companions
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.design.groups import MOST_SEEDS
+from wtx_plugin.interface import design_table
+from wtx_plugin.interface.results import Results
+from wtx_plugin.io import names
+from wtx_plugin.pipeline.runner import Job
+from wtx_plugin.pipeline.tracing import GONE, Tracer
+from wtx_plugin.writers.pages import page
+from wtx_plugin.writers.stored import load_results
+
+Row = dict[Any, Any]
+
+
+def main(options: argparse.Namespace) -> int:
+    results = load_results(options.results)
+    row, base = _row(results, options), options.base or Path(results.base or ".")
+    if row["file"] and not (base / row["file"]).exists():
+        raise OutputError(f"{row['file']} {GONE}. If the campaign has moved, give its config's folder with --base.")
+    checksums = {item["file"]: item.get("checksum") for item in results.inputs}
+    tracer = Job(results.config, base, cache=False).tracer(checksums)
+    traces = tracer.traces([row], _seeds(results, row, tracer))
+    if not traces:
+        raise OutputError(f"{row['channel']} {row['side']} does not rest on a time series: {row['basis']}")
+    trace = replace(traces[0], seeds=traces[0].seeds[:MOST_SEEDS])
+    if trace.problem:
+        raise OutputError(trace.problem)
+
+    folder = options.results.parent if options.results.is_file() else options.results
+    stem = "_".join(filter(None, ["trace", row["channel"], row["side"], options.dlc and row["dlc"].replace(".", "")]))
+    path = options.html or folder / f"{file_stem(stem, set())}.html"
+    page.save(page.render("trace.html", title=str(trace), viewer=page.viewer([trace])), path)
+    print(f"{trace}: {number(row['design'])} {row['unit']}, from {row['basis']}")
+    print(f"{trace.row['file']} reaches {number(trace.row['extreme'])} at {trace.row['time']:g} s\n")
+    if trace.seeds:
+        print_table(
+            ["seed", "extreme", "counts"],
+            [(s["file"], s["value"], "yes" if s["counted"] else "no") for s in trace.seeds],
+        )
+    print(f"\nThe time series is in {path}")
+    return 0
+
+
+def _row(results: Results, options: argparse.Namespace) -> Row:
+    """The governing row of a load, or that of one DLC. Without a side, the one of larger magnitude."""
+    table = results.design_loads
+    if options.dlc and "contemporaneous" in results:
+        table = results["contemporaneous"].tables["dlc"]
+    every: list[Row] = table.to_dict("records")
+    rows = [row for row in every if names.key(row["channel"]) == names.key(options.channel)]
+    if not rows:
+        known = [row["channel"] for row in every]
+        raise ConfigError(f"the results have no row for {options.channel!r}.{did_you_mean(options.channel, known)}")
+    wanted = [
+        row
+        for row in rows
+        if options.side in (None, row["side"]) and normal_dlc(options.dlc or row["dlc"]) == row["dlc"]
+    ]
+    if not wanted:
+        held = ", ".join(f"{row['side']} of DLC {row['dlc']}" for row in rows)
+        raise ConfigError(f"{options.channel} has no such row; it has the {held}")
+    return max(wanted, key=lambda row: abs(row["design"]))
+
+
+def _seeds(results: Results, row: Row, tracer: Tracer) -> list[Row]:
+    """They are stored for a governing row. For any other, the files of its group are read."""
+    key = {name: row[name] for name in ("channel", "side", "dlc")}
+    tables = {name: table.to_dict("records") for name, table in results.overview.items() if name != design_table.NAME}
+    if stored := [seed for seed in tables.get(design_table.SEEDS, []) if key.items() <= seed.items()]:
+        return stored
+    in_group = {"dlc": row["dlc"], "group": row.get("group")}.items()
+    seeds = [key | {"file": run["file"]} for run in tables.get("runs", []) if in_group <= run.items() and run["used"]]
+    seeds = [seed | {"value": tracer.extreme_in(seed["file"], row)} for seed in seeds]
+    seeds.sort(key=lambda seed: -SIGNS[row["side"]] * seed["value"])
+    rule = next((each["rule"] for each in tables.get("coverage", []) if in_group <= each.items()), "")
+    counted = companions.counted_runs(len(seeds), rule if rule in ("severe_half", "worst") else "mean")
+    return [seed | {"counted": rank < counted} for rank, seed in enumerate(seeds)]

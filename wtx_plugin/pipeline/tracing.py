@@ -1,0 +1,141 @@
+"""Read the few governing files again, for the time series round each design load."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.charts import style
+from wtx_plugin.base.charts.chart import Chart, Series, Stack
+from wtx_plugin.base.errors import ReadError
+from wtx_plugin.campaign.files import Input, identity
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.core.sides import SIGNS
+from wtx_plugin.design.step import TableStep
+from wtx_plugin.interface.trace import Trace
+from wtx_plugin.io import names
+from wtx_plugin.longterm.loads import Load, Tail, on_each_blade, standard_form, time_series
+from wtx_plugin.pipeline.plan import Plan
+
+Row = Mapping[Any, Any]
+SECONDS_BEFORE, SECONDS_AFTER, _MOST_POINTS, _MOST_COMPANIONS = 40.0, 20.0, 1200, 6
+GONE, CHANGED = "has gone since the results were computed", "has changed since the results were computed"
+
+
+class Tracer:
+    """With `checksums`, files are compared with stored results; without, with this run's own look at them."""
+
+    def __init__(self, plan: Plan, inputs: Sequence[Input], checksums: Mapping[str, str | None] | None = None) -> None:
+        self._plan, self._turbine, self._checksums = plan, plan.turbine, checksums
+        self._inputs = {(item.name, plan.config.case[item.case].dlc): item for item in inputs}
+        tables = plan.steps.get("contemporaneous")
+        self._loads: dict[str, Load] = {}
+        self._beside: dict[str, list[str]] = {}
+        for section in tables.sections if isinstance(tables, TableStep) else ():
+            for driver in section.drivers:
+                self._loads.setdefault(driver.name, driver.load)
+                self._beside.setdefault(driver.name, section.channels)
+
+    def traces(self, rows: Sequence[Row], seeds: Sequence[Row]) -> list[Trace]:
+        """One for each row that rests on a time series. Each file is read once."""
+        behind, by_file = defaultdict(list), defaultdict(list)
+        for seed in seeds:
+            behind[seed["channel"], seed["side"], seed["dlc"]].append(seed)
+        for number, row in enumerate(rows):
+            own = behind[row["channel"], row["side"], row["dlc"]]
+            # A row that is a mean of several time steps is shown by the seed that is nearest to it.
+            nearest = min(own, key=lambda seed: abs(seed["value"] - row["characteristic"]))["file"] if own else ""
+            if (file := row["file"] or nearest) and self._is_known(row):
+                by_file[file, row["dlc"]].append((number, Trace({**row, "file": file}, own, None)))
+        found: dict[int, Trace] = {}
+        for (file, dlc), wanted in by_file.items():
+            numbers, empty = zip(*wanted, strict=True)
+            found.update(zip(numbers, self._of_file(file, dlc, empty), strict=True))
+        return [found[number] for number in sorted(found)]
+
+    def extreme_in(self, file: str, row: Row) -> float:
+        """A row's load at its extreme in another run of its DLC; NaN if that cannot be read."""
+        (trace,) = self._of_file(
+            file, row["dlc"], [Trace({**row, "file": file, "time": math.nan, "blade": ""}, [], None)]
+        )
+        return float(trace.row.get("extreme", math.nan))
+
+    def _is_known(self, row: Row) -> bool:
+        """A plugin's step may give a load that is no channel, and a table of maxima has no time series."""
+        is_load = row["channel"] in self._loads or self._plan.catalog.offers(
+            self._turbine.channels([row["channel"]])[0]
+        )
+        return bool(is_load) and row["dlc"] in self._plan.needs and not self._plan.config.has_tables(row["dlc"])
+
+    def _of_file(self, file: str, dlc: str, traces: Sequence[Trace]) -> list[Trace]:
+        item = self._inputs.get((file, dlc))
+        loads = [name for each in traces for name in (*self._load(each.row).channels, *self._companions(each.row))]
+        wanted = [*self._turbine.channels(loads, dlc), *names.OPERATING, "BldPitch2", "BldPitch3"]
+        try:
+            if item is None or (item.path and not os.path.exists(item.path)):
+                raise ReadError(GONE)
+            if item.path and self._checksums is None and identity(os.stat(item.path), item.parts) != item.identity:
+                raise ReadError(CHANGED)
+            with self._plan.opened(item, wanted) as (run, checksum):
+                if self._checksums and self._checksums.get(file) not in (None, checksum()):
+                    raise ReadError(CHANGED)
+                return [self._drawn(trace, run) for trace in traces]
+        except (ReadError, OSError) as error:
+            problem = f"{file} {error}" if str(error) in (GONE, CHANGED) else f"{file} cannot be read again: {error}"
+            return [replace(trace, problem=problem) for trace in traces]
+
+    def _load(self, row: Row) -> Load:
+        return self._loads.get(row["channel"]) or Load.channel(row["channel"])
+
+    def _companions(self, row: Row) -> list[str]:
+        own = self._beside.get(row["channel"]) or self._turbine.components.get(row.get("component", ""), [])
+        return [name for name in own if name != row["channel"]][:_MOST_COMPANIONS]
+
+    def _drawn(self, trace: Trace, run: Run) -> Trace:
+        row, sign = trace.row, SIGNS[trace.row["side"]]
+        tails = on_each_blade(
+            Tail(standard_form(self._load(row), self._turbine)[0], row["side"]), self._turbine, run.dlc
+        )
+        by_blade = {blade: time_series(tail.load, run) for blade, tail in tails.items()}
+        blade = max(by_blade, key=lambda each: (str(each) == row.get("blade"), (sign * by_blade[each]).max()))
+        values = by_blade[blade]
+        at = int((sign * values).argmax() if math.isnan(row["time"]) else np.abs(run.time - row["time"]).argmin())
+        start, stop = np.searchsorted(run.time, [run.time[at] - SECONDS_BEFORE, run.time[at] + SECONDS_AFTER]).tolist()
+        stride = max(1, -(-(stop - start) // _MOST_POINTS))
+        rows = slice(start + (at - start) % stride, stop + 1, stride)
+        time, now = run.time[rows], Series("upright", [run.time[at]], colour=style.RED, size=0.6)
+
+        name = row["channel"] + (f", blade {blade}" if blade else "")
+        main = [
+            Series("line", time, values[rows], name),
+            Series("level", (), [row["characteristic"]], "characteristic value", style.RED, 0.8, "--"),
+            Series("points", [run.time[at]], [values[at]], colour=style.RED, size=5),
+        ]
+        charts = [Chart("Time [s]", f"[{row['unit']}]", [*main, now])]
+        for unit, own in self._others(
+            row, run, blade or self._turbine.describe(self._load(row).channels[0]).blade or 1
+        ):
+            lines = [
+                Series("line", time, each[rows], label, style.COLOURS[(number + 1) % len(style.COLOURS)], 1)
+                for number, (label, each) in enumerate(own.items())
+            ]
+            charts.append(Chart("Time [s]", f"[{unit}]", [*lines, now]))
+        limits = float(time[0]), float(time[-1])
+        drawing = Stack([replace(chart, xlim=limits) for chart in charts])
+        return replace(trace, row={**row, "time": float(run.time[at]), "extreme": float(values[at])}, drawing=drawing)
+
+    def _others(self, row: Row, run: Run, blade: int) -> list[tuple[str, dict[str, Array]]]:
+        """By unit: the companions on the same blade, then the wind, the pitch and the rotor speed."""
+        companions = [(self._turbine.blades(name) or {blade: name}).get(blade, "") for name in self._companions(row)]
+        wind = next((name for name in names.WIND if name in run), "")
+        pitch = f"BldPitch{blade}" if f"BldPitch{blade}" in run else "BldPitch1"
+        by_unit: dict[str, dict[str, Array]] = defaultdict(dict)
+        for name in (*companions, wind, pitch, "RotSpeed"):
+            if name and name in run and name != row["channel"]:
+                by_unit[run.unit(name)][name] = run[name]
+        return list(by_unit.items())

@@ -1,0 +1,24 @@
+"""The versions of the code behind a result."""
+
+import hashlib
+import platform
+from collections.abc import Sequence
+
+from wtx_plugin._version import __version__
+from wtx_plugin.pipeline.loading import PluginSpec
+
+_LIBRARIES = ("numpy", "scipy", "pandas")
+
+
+def versions(plugins: Sequence[PluginSpec], names: Sequence[str]) -> dict[str, str]:
+    """A plugin in a file has no version, so the start of its SHA-256 stands for one."""
+    found = {"wtx-plugin": __version__, "python": platform.python_version()}
+    found |= {name: __import__(name).__version__ for name in _LIBRARIES}
+    known = {spec.name: _of_plugin(spec) for spec in plugins}
+    return found | {f"plugin {name}": known.get(name) or "unknown" for name in names}
+
+
+def _of_plugin(spec: PluginSpec) -> str:
+    if spec.source is not None:
+        return f"sha256 {hashlib.sha256(spec.source).hexdigest()[:16]}"
+    return spec.version or str(getattr(__import__(spec.target.partition(":")[0]), "__version__", ""))

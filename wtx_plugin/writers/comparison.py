@@ -1,0 +1,127 @@
+"""Pair the design loads of two sets of results, and say what has changed."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wtx_plugin.base.errors import OutputError, ReadError
+from wtx_plugin.config.turbine import TurbineOptions
+from wtx_plugin.interface.results import Results
+from wtx_plugin.io import names, units
+
+Row = dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One load and side. Either row may be missing. Numbers are in the unit of the earlier results."""
+
+    old: Row | None
+    new: Row | None
+
+    @property
+    def row(self) -> Row:
+        return self.new or self.old or {}
+
+    @property
+    def unit(self) -> str:
+        return str((self.old or self.row)["unit"])
+
+    @property
+    def factor(self) -> float:
+        return conversion(self.row["unit"], self.unit)
+
+    @property
+    def values(self) -> tuple[float, float]:
+        first, second = (float(row["design"]) if row else math.nan for row in (self.old, self.new))
+        return first, second * self.factor
+
+    @property
+    def percent(self) -> float:
+        """That of the magnitude, so a more severe minimum shows as an increase."""
+        first, second = self.values
+        return 0.0 if first == second else 100 * (second - first) / first if first else math.nan
+
+    @property
+    def remark(self) -> str:
+        old, new = self.old, self.new
+        if old is None or new is None:
+            return "only after" if old is None else "only before"
+        if old.get("dlc") and new.get("dlc") and old["dlc"] != new["dlc"]:
+            return f"DLC {old['dlc']} -> {new['dlc']}"
+        if self.percent and old.get("lower", math.nan) <= new.get("characteristic", 0) * self.factor <= old["upper"]:
+            return "within the earlier 90% interval"
+        return f"now in {new['unit']}" if math.isnan(self.factor) else ""
+
+
+def conversion(source: str, target: str) -> float:
+    """The factor from one unit to another; NaN if there is none."""
+    try:
+        return units.factor(source, target)
+    except ReadError:
+        return math.nan
+
+
+def changes(before: Results, after: Results) -> list[Change]:
+    """Of the governing design loads; if there are none, of the observed extremes of each DLC."""
+    old, new = _loads(before), _loads(after)
+    if not old and not new:
+        raise OutputError("neither folder has design loads or statistics to compare")
+    return [Change(old.get(key), new.get(key)) for key in old | new]
+
+
+def load_keys(results: Results) -> dict[str, str]:
+    """A resultant is named after its section, which may be renamed. These keys name it after the section's channels."""
+    rows = results["contemporaneous"].table.to_dict("records") if "contemporaneous" in results else []
+    of_sections = [
+        row for row in rows if row["channel"].startswith(f"{row['section']}_") and row["channel"].endswith("res")
+    ]
+    own = {row["channel"] for row in of_sections}
+    keys = {}
+    for row in of_sections:
+        kind = units.kind(row["unit"])
+        alike = [each for each in rows if each["section"] == row["section"] and units.kind(each["unit"]) == kind]
+        first = min(names.key(each["channel"]) for each in alike if each["channel"] not in own)
+        keys[row["channel"]] = f"{first} {row['channel'].removeprefix(row['section'])}"
+    return keys
+
+
+def _loads(results: Results) -> dict[tuple[str, ...], Row]:
+    found: dict[tuple[str, ...], Row] = {}
+    keys = load_keys(results)
+    for row in results.design_loads.to_dict("records"):
+        found[keys.get(row["channel"]) or names.key(row["channel"]), row["side"], ""] = row | {
+            "where": row["component"]
+        }
+    if not found and "statistics" in results:
+        for (dlc, channel, unit), rows in results["statistics"].table.groupby(["dlc", "channel", "unit"], sort=False):
+            for side, value in (("max", rows["max"].max()), ("min", rows["min"].min())):
+                row = {"step": "statistics", "channel": channel, "unit": unit, "side": side, "design": float(value)}
+                found[names.key(str(channel)), side, str(dlc)] = row | {"where": f"DLC {dlc}"}
+    return found
+
+
+def differing_settings(before: Results, after: Results) -> list[str]:
+    """A line for each."""
+    turbine = {"turbine": TurbineOptions().model_dump()}  # results of an earlier release lack this table
+    return list(_differences({**turbine, **before.config}, {**turbine, **after.config}))
+
+
+def differing_inputs(before: Results, after: Results) -> str:
+    """A sentence; empty if both rest on the same files, as far as their checksums tell."""
+    old, new = ({item["file"]: item.get("checksum") for item in each.inputs} for each in (before, after))
+    changed = sum(None not in (old[file], new[file]) and old[file] != new[file] for file in old.keys() & new.keys())
+    parts = [f"{len(before.inputs)} -> {len(after.inputs)} files"] * (len(before.inputs) != len(after.inputs))
+    return "; ".join(parts + [f"{changed} file(s) of the same name have other contents"] * bool(changed))
+
+
+def _differences(old: Any, new: Any, key: str = "") -> Iterator[str]:
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        for name in {**old, **new}:
+            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new) and key == "case":
+        for number, pair in enumerate(zip(old, new, strict=True), start=1):
+            yield from _differences(*pair, key=f"case {number}")
+    elif old != new and (old or new or None not in (old, new)):  # a key that one release lacks is at its default
+        yield f"{key}: {old!r:.60} -> {new!r:.60}"

@@ -1,0 +1,1 @@
+"""The offline pages: the report, a comparison, and a trace."""

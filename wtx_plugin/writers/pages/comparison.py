@@ -1,0 +1,180 @@
+"""The page of `wtx compare --html`."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wtx_plugin.base.charts.chart import Chart, Series
+from wtx_plugin.base.charts.style import BLUE, ORANGE
+from wtx_plugin.base.charts.svg import svg
+from wtx_plugin.base.figures import axis_label
+from wtx_plugin.base.frames import frame
+from wtx_plugin.base.text import number
+from wtx_plugin.core.combined import envelope
+from wtx_plugin.interface.results import Results, View
+from wtx_plugin.io import names, units
+from wtx_plugin.writers import handover
+from wtx_plugin.writers.comparison import Change, Row, conversion, differing_inputs, differing_settings, load_keys
+from wtx_plugin.writers.pages import page
+from wtx_plugin.writers.pages.tables import html_of
+
+_LOOKS = (("before", BLUE), ("after", ORANGE))
+_MARKED_PERCENT = 5.0
+_CAPTION = (
+    "Design values. The change is that of the magnitude, so a more severe minimum is an increase; changes of over "
+    f"{_MARKED_PERCENT:g}% are marked. An interval is the 90% interval of an extrapolated load, in percent of that "
+    "load."
+)
+
+
+def comparison_page(both: Sequence[Results], folders: Sequence[str], changes: Sequence[Change]) -> str:
+    """`both` and `folders` are before and after."""
+    by_place: dict[str, list[Change]] = defaultdict(list)
+    for change in changes:
+        by_place[change.row["where"] or handover.OTHER_LOADS].append(change)
+    sections, curves, roses = (list(map(find, both)) for find in (_section_rows, _exceedance_charts, _roses))
+    parts = []
+    for place, own in by_place.items():
+        paired = [change for change in own if change.old and change.new]
+        drawn = [*_overlaid_roses(paired, roses), *_overlaid_curves(paired, curves)]
+        tables = [html_of(view) for view in _companions(paired, sections, list(map(load_keys, both)))]
+        if tables or drawn:
+            parts.append((place, tables, [page.embedded(title, svg(title, chart)) for title, chart in drawn]))
+    rows = list(map(_row, changes))
+    marked = [(i, "change [%]") for i, change in enumerate(changes) if abs(change.percent) > _MARKED_PERCENT]
+    without = [
+        name
+        for (name, _), each, found in zip(_LOOKS, both, curves, strict=True)
+        if "extrapolation" in each and not found
+    ]
+    return page.render(
+        "comparison.html",
+        bases=[
+            (f"{name.title()}: {folder}", [*handover.basis(each), ("Warnings", str(len(each.warnings)))])
+            for (name, _), folder, each in zip(_LOOKS, folders, both, strict=True)
+        ],
+        settings=[*differing_settings(*both), *filter(None, [differing_inputs(*both)])],
+        loads=html_of(View("", frame(rows), _CAPTION, marked)),
+        parts=parts,
+        remarks=[
+            f"The results {name} were stored without figure data, so they have no exceedance curves."
+            for name in without
+        ],
+    )
+
+
+def _row(change: Change) -> Row:
+    row = {"channel": change.row["channel"], "side": change.row["side"], "unit": change.unit}
+    row |= dict(zip(("before", "after"), change.values, strict=True)) | {"change [%]": round(change.percent, 1)}
+    for (name, _), each in zip(_LOOKS, (change.old or {}, change.new or {}), strict=True):
+        ends = [each.get(end, math.nan) for end in ("lower", "upper")]
+        shares = (
+            sorted(100 * (end / each["characteristic"] - 1) for end in ends)
+            if math.isfinite(ends[0]) and each["characteristic"]
+            else []
+        )
+        row[f"interval {name} [%]"] = " to ".join(f"{share:+.0f}" for share in shares)
+    for (name, _), each in zip(_LOOKS, (change.old or {}, change.new or {}), strict=True):
+        row[f"DLC {name}"] = each.get("dlc", "")
+    return row | {"remark": change.remark}
+
+
+def _section_rows(results: Results) -> dict[tuple[str, str], Row]:
+    rows = results["contemporaneous"].table.to_dict("records") if "contemporaneous" in results else []
+    return {(row["channel"], row["side"]): row for row in reversed(rows)}
+
+
+def _companions(
+    changes: Sequence[Change], sections: Sequence[dict[tuple[str, str], Row]], keys: Sequence[dict[str, str]]
+) -> Iterator[View]:
+    """Each governing row before, and below it after."""
+    rows, marked = [], []
+    for change in changes:
+        pair = [
+            own.get((each["channel"], each["side"]))
+            for own, each in zip(sections, (change.old, change.new), strict=True)
+            if each
+        ]
+        if None in pair:
+            continue
+        old, new = (_cells(each or {}, own) for each, own in zip(pair, keys, strict=True))
+        shared = {key: units.label(new[key][0], old[key][1]) for key in new if key in old}
+        for (name, _), cells, each in zip(_LOOKS, (old, new), pair, strict=True):
+            values = {label: cells[key][2] * conversion(cells[key][1], old[key][1]) for key, label in shared.items()}
+            rows.append(
+                {"channel": change.row["channel"], "side": change.row["side"], "dlc": f"{name}: {(each or {})['dlc']}"}
+                | values
+            )
+            marked.append((len(rows) - 1, units.label(change.row["channel"], change.unit)))
+    if rows:
+        yield View("Companions", frame(rows), "The governing row of each load, before and after.", marked)
+
+
+def _cells(row: Row, keys: dict[str, str]) -> dict[str, tuple[str, str, float]]:
+    """The name, unit and value of each load of a row."""
+    labelled = [
+        (*units.split_label(key), value) for key, value in row.items() if key.endswith("]") and not math.isnan(value)
+    ]
+    return {keys.get(name) or names.key(name): (name, unit, value) for name, unit, value in labelled}
+
+
+def _exceedance_charts(results: Results) -> dict[str, Chart]:
+    figures = [figure for _, figure in results.every_figure() if figure.name.startswith("exceedance_")]
+    return {figure.name: figure.draw for figure in figures if isinstance(figure.draw, Chart)}
+
+
+def _overlaid_curves(changes: Sequence[Change], curves: Sequence[dict[str, Chart]]) -> Iterator[tuple[str, Chart]]:
+    for change in changes:
+        wanted = [f"exceedance_{each['channel']}_{each['side']}" for each in (change.old, change.new) if each]
+        found = [own.get(name) for own, name in zip(curves, wanted, strict=True)]
+        series = [
+            replace(each, x=factor * each.arrays[0], colour=colour, label=_label(each, name, factor))
+            for chart, (name, colour), factor in zip(found, _LOOKS, (1.0, change.factor), strict=True)
+            for each in (chart.series if chart else ())
+        ]
+        if chart := found[0] or found[1]:
+            label = axis_label(change.row["channel"], change.unit)
+            yield (
+                f"{change.row['channel']} {change.row['side']}: long-term exceedance",
+                replace(chart, xlabel=label, series=series),
+            )
+
+
+def _label(series: Series, name: str, factor: float) -> str:
+    if series.kind == "points" and len(series.arrays[0]) == 1:
+        return f"{name}, {series.label.partition(':')[0]}: {number(factor * series.arrays[0][0], 5)}"
+    return name if series.kind == "line" and series.label else ""
+
+
+def _roses(results: Results) -> dict[tuple[str, ...], Row]:
+    """Each pair's envelope over all DLCs."""
+    table = results["contemporaneous"].tables.get("roses") if "contemporaneous" in results else None
+    groups: Any = [] if table is None else table.groupby(["x_channel", "y_channel", "unit"], sort=False)
+    return {
+        (names.key(x), names.key(y)): {
+            "pair": (x, y),
+            "unit": unit,
+            "reach": np.asarray(own.groupby("angle")["design"].max()),
+        }
+        for (x, y, unit), own in groups
+    }
+
+
+def _overlaid_roses(
+    changes: Sequence[Change], roses: Sequence[dict[tuple[str, ...], Row]]
+) -> Iterator[tuple[str, Chart]]:
+    here = {names.key(change.row["channel"]) for change in changes}
+    for key in (key for key in roses[0] if key in roses[1] and key[0] in here):
+        (x, y), unit, series = roses[0][key]["pair"], roses[0][key]["unit"], []
+        for (name, colour), own in zip(_LOOKS, roses, strict=True):
+            corners = envelope.outline(envelope.consistent_reach(own[key]["reach"])) * conversion(
+                own[key]["unit"], unit
+            )
+            series.append(Series("line", corners[:, 0], corners[:, 1], name, colour))
+        yield f"{x} and {y}: design envelopes", Chart(axis_label(x, unit), axis_label(y, unit), series, equal=True)

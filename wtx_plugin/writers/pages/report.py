@@ -1,0 +1,112 @@
+"""`report.html`, one offline page, and the figure files."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from wtx_plugin.base.frames import frame
+from wtx_plugin.base.text import file_stem
+from wtx_plugin.interface.results import Results, StepResult, View
+from wtx_plugin.writers import handover
+from wtx_plugin.writers.attention import attention
+from wtx_plugin.writers.drawing import render_all
+from wtx_plugin.writers.pages import page
+from wtx_plugin.writers.pages.tables import Links, html_of
+from wtx_plugin.writers.stored import write_figure_data
+
+_OPEN_GROUPS = 8
+"""With more groups of figures than this, they start folded."""
+_OF_COMPONENTS = ("contemporaneous", "extrapolation", "design")
+_ORDER = ("ranking", "rose", "wind", "exceedance", "extremes", "shares")
+Images = dict[str, list[dict[str, Any]]]
+
+
+def write_report(results: Results, folder: Path) -> None:
+    """The governing loads first, then each component, then every step, a plugin's too."""
+    components = handover.components(results)
+    of_components, of_steps = _draw(results, components, folder)
+    write_figure_data(results, folder)
+    links = {(trace.row["channel"], trace.row["side"]): number for number, trace in enumerate(results.traces)}
+    in_components = {id(view) for each in components for view in each.sections}
+    covered = handover.coverage(results)
+    deflection = results.overview.get("deflection")
+    inputs = frame(list(results.inputs)).drop(columns="duration", errors="ignore")
+    text = page.render(
+        "report.html",
+        results=results,
+        basis=handover.basis(results),
+        attention=attention(results),
+        links=links,
+        coverage=covered and html_of(covered),
+        deflection=deflection is not None
+        and html_of(View("", deflection.drop(columns=["dlc", "file", "time"]), "Lengths are in m.")),
+        components=[_component(each, of_components[each.name], links) for each in components],
+        steps=[_step(name, result, of_steps[name], in_components) for name, result in results.items()],
+        inputs=html_of(View("", inputs, "The checksum is the SHA-256 of the file, and the size is in bytes.")),
+        config=json.dumps(results.config, indent=2, ensure_ascii=False),
+        viewer=page.viewer(results.traces),
+    )
+    (folder / "report.html").write_text(text, "utf-8")
+
+
+def _draw(
+    results: Results, components: list[handover.Component], folder: Path
+) -> tuple[dict[str, Images], dict[str, Images]]:
+    """Write the figure files, and sort the images by component or step and then by group."""
+    kind, every = results.config.get("figure_format", "svg"), results.every_figure()
+    images = render_all([figure for _, figure in every], kind, results.jobs)
+    homes = {row["channel"]: each.name for each in components for row in each.loads}
+    sections = {view.title: each.name for each in components for view in each.sections}
+    of_components: dict[str, Images] = defaultdict(lambda: defaultdict(list))
+    of_steps: dict[str, Images] = defaultdict(lambda: defaultdict(list))
+    taken: set[str] = set()
+    if every:
+        (folder / "figures").mkdir()
+    for (step, figure), image in zip(every, images, strict=True):
+        (folder / "figures" / f"{file_stem(f'{step}_{figure.name}', taken)}.{kind}").write_bytes(image)
+        what, _, subject = figure.name.partition("_")
+        if step == "design" and what == "trace":  # the page has these as data
+            continue
+        shown = page.embedded(figure.title, image, kind)
+        home = sections.get(subject) if what == "ranking" else homes.get(figure.group)
+        if step in _OF_COMPONENTS and home and what in _ORDER:
+            of_components[home]["" if step == "contemporaneous" else figure.group].append(
+                shown | {"order": _ORDER.index(what)}
+            )
+        else:
+            of_steps[step][figure.group].append(shown)
+    return of_components, of_steps
+
+
+def _component(component: handover.Component, images: Images, links: Links) -> dict[str, Any]:
+    tables = [html_of(_titled(view, component), links) for view in component.sections]
+    tables += [html_of(component.details(), links)] if component.loads else []
+    by_dlc = component.by_dlc()
+    ordered = {group: sorted(own, key=lambda image: image["order"]) for group, own in images.items()}
+    return {
+        "name": component.name,
+        "loads": handover.governing(component),
+        "tables": [*tables, *([html_of(by_dlc)] if by_dlc else [])],
+        "groups": {"": ordered.pop("", []), **ordered},
+        "open": False,
+    }
+
+
+def _titled(view: View, component: handover.Component) -> View:
+    title = "Contemporaneous loads" + ("" if view.title == component.name else f" of {view.title}")
+    return View(title, view.table, view.caption, view.marked)
+
+
+def _step(name: str, result: StepResult, images: Images, shown_elsewhere: set[int]) -> dict[str, Any]:
+    views = [View("", result.table)] if result.views is None else result.views
+    return {
+        "name": name,
+        "summary": result.summary,
+        "tables": [html_of(view) for view in views if id(view) not in shown_elsewhere],
+        "groups": dict(images),
+        "open": len(images) <= _OPEN_GROUPS,
+        "files": [name, *(f"{name}_{what}" for what in result.tables)],
+    }
