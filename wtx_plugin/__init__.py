@@ -11,7 +11,7 @@ from wtx_plugin._version import __version__
 _HOMES = {
     "api.arrays": "contours extrapolate extrapolate_maxima",
     "api.job": "run",
-    "api.postpro": "contemporaneousPostPro contoursPostPro extrapolationPostPro register_postpro",
+    "api.postpro": "contemporaneousPostPro contoursPostPro extrapolationPostPro lifetimePostPro register_postpro",
     "api.reading": "read",
     "base.errors": "BadFilesError ConfigError FitError OutputError PluginError ReadError WtxError",
     "base.figures": "Figure",
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         contemporaneousPostPro,
         contoursPostPro,
         extrapolationPostPro,
+        lifetimePostPro,
         register_postpro,
     )
     from wtx_plugin.api.reading import read
@@ -125,6 +126,7 @@ __all__ = [
     "extrapolate_maxima",
     "extrapolationPostPro",
     "hookimpl",
+    "lifetimePostPro",
     "load_results",
     "read",
     "register_postpro",

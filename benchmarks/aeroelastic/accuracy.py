@@ -108,6 +108,11 @@ def main() -> None:
     groups = table[table["seeds"] > FEW_SEEDS].groupby(["method", "turbine"], sort=False)
     print(markdown(pd.DataFrame([{"Method": f"`{key[0]}`", "Turbine": key[1], **summary(own)} for key, own in groups])))
     print(markdown(by_warning(table)))
+    own = table[table["method"] == "pooled"].dropna(subset="error")
+    large = (own["error"].abs() > LARGE_ERROR).groupby(
+        pd.cut(own["width"], [0, 0.15, 0.25, 0.5, np.inf]), observed=True
+    )
+    print(markdown(large.agg(["size", "mean"]).round(2).reset_index()))
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def errors(program: Path, seed: int, truth: dict[str, Any]) -> Iterator[tuple[st
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("turbines", nargs="*", default=model.TURBINES)
-    parser.add_argument("--campaigns", type=int, default=12)
+    parser.add_argument("--campaigns", type=int, default=6)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     for turbine in options.turbines:

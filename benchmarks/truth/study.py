@@ -83,10 +83,11 @@ def main() -> None:
     parser.add_argument("--campaigns", type=int, default=100)
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--methods", nargs="+", default=[each.name for each in PRESETS])
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     methods = [each.name for each in PRESETS if each.name in options.methods]
     errors = []
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
+    with ProcessPoolExecutor(options.jobs) as pool:
         for number, shape in enumerate(SHAPES):
             trials = pool.map(partial(_trial, number, methods, options.seed), range(options.campaigns))
             errors.append(np.array(list(trials)) / shape.truth() - 1)

@@ -10,6 +10,7 @@ from wtx_plugin.api import job
 from wtx_plugin.base.errors import ConfigError
 from wtx_plugin.config.model import site_table
 from wtx_plugin.config.options import normal_dlc
+from wtx_plugin.core import dlcs
 from wtx_plugin.io import toolkits, units
 
 if TYPE_CHECKING:
@@ -172,6 +173,46 @@ def contoursPostPro(
     return _run(["contours"], data, None, site, ColMap, skip, case, options | {"pairs": pairs})
 
 
+def lifetimePostPro(
+    outFiles_or_DFs: Any,
+    channels: Sequence[str] | None = None,
+    *,
+    site: Site,
+    ColMap: Mapping[str, str] | None = None,
+    ColKeep: Sequence[str] | None = None,
+    skip: float = 0,
+    case: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The table of the `lifetime` step. Its warnings are issued as Python warnings.
+
+    Parameters
+    ----------
+    outFiles_or_DFs : list, dict or Crunch
+        The runs of normal production, as for `extrapolationPostPro`; or a dict of such runs by DLC.
+    channels, site, ColMap, ColKeep, skip, case
+        As for `extrapolationPostPro`.
+    **options
+        The keys of ``[lifetime]``, such as ``life`` and ``woehler``.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> import glob
+    >>> import wtx_plugin
+    >>> files = glob.glob("fixtures/nrel5mw/dlc11/*.outb")
+    >>> table = wtx_plugin.lifetimePostPro(files, ["RootMyb1", "TwrBsMyt"], site={"class": "IB", "renormalise": True})
+    >>> table["woehler"].tolist()
+    [10.0, 4.0]
+    """
+    by_dlc = isinstance(outFiles_or_DFs, Mapping) and all(dlcs.rule_of(normal_dlc(key)) for key in outFiles_or_DFs)
+    data = outFiles_or_DFs if by_dlc else {"1.2": outFiles_or_DFs}
+    return _run(["lifetime"], data, channels or ColKeep, site, ColMap, skip, case, options)
+
+
 def _run(
     steps: list[str],
     data: Mapping[str, Any],
@@ -209,7 +250,7 @@ def _mapped(new: str, old: str) -> dict[str, Any]:
 
 
 def register_postpro() -> list[str]:
-    """Add the three ``...PostPro`` functions to the ``postpro`` module of every installed toolbox.
+    """Add the four ``...PostPro`` functions to the ``postpro`` module of every installed toolbox.
 
     Returns
     -------
@@ -229,7 +270,7 @@ def register_postpro() -> list[str]:
     found = toolkits.installed(toolkits.POSTPRO)
     for name in found:
         module = toolkits.load(name)
-        for function in (extrapolationPostPro, contemporaneousPostPro, contoursPostPro):
+        for function in (extrapolationPostPro, contemporaneousPostPro, contoursPostPro, lifetimePostPro):
             setattr(module, function.__name__, function)
             if hasattr(module, "postpro"):  # the toolbox's package re-exports a module of the same name
                 setattr(module.postpro, function.__name__, function)

@@ -12,7 +12,7 @@ from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError, ReadError
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.checks.among_runs import FULL_LENGTH
-from wtx_plugin.campaign.conditions import fields
+from wtx_plugin.campaign.conditions import fields, vocabulary
 from wtx_plugin.campaign.conditions.matrices import Matrices
 from wtx_plugin.campaign.conditions.tags import Tagger, Tags, stated_tags
 from wtx_plugin.campaign.conditions.tokens import number_in, tidy
@@ -156,7 +156,8 @@ def case_of_runs(runs: Sequence[ReadRun], config: Config, notes: Notes) -> LoadC
 
 
 def _weight(run: ReadRun, tags: Tags, config: Config) -> float | None:
-    """That of its line in a table of runs, or else the product of those that its DLC's cases give to its tags."""
+    """That of its line in a table of runs; else the product of those that its DLC's cases give to its tags; else its
+    probability in a case matrix."""
     if run.item.listed and run.item.listed.weight is not None:
         return run.item.listed.weight
     by_name = {name.casefold(): value for name, value in tags.items()}
@@ -171,7 +172,12 @@ def _weight(run: ReadRun, tags: Tags, config: Config) -> float | None:
                 f"DLC {run.case.dlc}: weights.{name} has no weight for {by_name[name]!r}, as in {run.item.name}"
             )
         factors.append(stated[name][by_name[name]])
-    return math.prod(sorted(factors)) if factors else None
+    return math.prod(sorted(factors)) if factors else _probability(run)
+
+
+def _probability(run: ReadRun) -> float | None:
+    stated = (number_in(run.settings.get(name, "")) for name in vocabulary.PROBABILITIES)
+    return next((value for value in stated if value > 0), None)
 
 
 def make_wind_bins(speeds: Array, stated: bool, config: Config) -> Bins | None:

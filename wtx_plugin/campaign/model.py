@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError
@@ -62,6 +64,22 @@ class RunInfo:
 def label_of(tags: Mapping[str, str]) -> str:
     """Tags as text: `turbine 2, yaw -8`. The name that a table of runs gives to a group stands alone."""
     return ", ".join(value if name == "group" else f"{name} {value}" for name, value in sorted(tags.items()))
+
+
+def group_shares(groups: Sequence[Sequence[RunInfo]], stated: bool) -> Array:
+    """Each group's share of what they have together: by their weights if any are `stated`, and else equal."""
+    if not stated:
+        return np.full(len(groups), 1 / len(groups))
+    weights = []
+    for runs in groups:
+        own = {run.weight for run in runs}
+        if len(own) > 1 or (None in own and len(groups) > 1):
+            raise ConfigError(
+                f"the runs of the group {runs[0].group!r}, such as {runs[0].file}, need one and the same weight: that "
+                "of the group among those at its wind speed"
+            )
+        weights.append(runs[0].weight or 1.0)
+    return np.asarray(np.array(weights) / sum(weights))
 
 
 @dataclass(frozen=True)

@@ -234,12 +234,15 @@ class Allowable(Options):
 
     min: float | None = Field(default=None, description="Lowest allowed design value.")
     max: float | None = Field(default=None, description="Highest allowed design value.")
+    equivalent_load: float | None = Field(default=None, gt=0, description="Highest allowed lifetime equivalent range.")
+    woehler: float | None = Field(default=None, gt=0, description="The exponent that this is for. Default: every one.")
+    damage: float | None = Field(default=None, gt=0, description="Highest allowed Miner's sum over the life.")
     unit: str | None = Field(default=None, description="The unit of the limits. Default: that of the results.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("give min, max or both")
+        if {self.min, self.max, self.equivalent_load, self.damage} == {None}:
+            raise ValueError("give min, max or both; or for fatigue, equivalent_load or damage")
         if self.min is not None and self.max is not None and self.min >= self.max:
             raise ValueError("min must be below max; a bare number must be positive")
         return self

@@ -62,7 +62,7 @@ class DesignLoads(Step[Options]):
         )
         known = {turbine.key(driver.name): driver.description for driver in in_tables}
         listed = [] if setup.config.channels == ["*"] else setup.loads
-        listed = [*listed, *setup.extrapolated_channels, *(driver.name for driver in in_tables)]
+        listed = [*(driver.name for driver in in_tables), *listed, *setup.extrapolated_channels]
         self.tips = deflection.loads_to_check(listed, turbine)
         self.added = blades.over_all_blades(listed, turbine)
         loads: dict[str, str] = {}

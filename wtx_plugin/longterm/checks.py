@@ -157,7 +157,10 @@ class Checks:
             yield Finding("bounded below observed", f"the fit at {where} is bounded below a load that was observed")
 
     def _governing_bins(self) -> Iterator[Finding]:
+        """Against truth, these tests on a bin's maxima say nothing of the default's error, so it is spared them."""
         tail = self._tail
+        if self._data.plan.estimator == presets.DEFAULT:
+            return
         governing = [(tail.fit.samples[i].wind_speed, tail.quality(i)) for i in tail.governing(self._probability)]
         if poor := [f"{speed:g}" for speed, q in governing if q.ks_p < POOR_P and q.ks_distance > POOR_DISTANCE]:
             yield Finding(

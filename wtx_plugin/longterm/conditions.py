@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wtx_plugin.base.arrays import Array, Indices
-from wtx_plugin.base.errors import ConfigError, first_few
+from wtx_plugin.base.arrays import Indices
+from wtx_plugin.base.errors import first_few
 from wtx_plugin.base.notes import Notes
-from wtx_plugin.campaign.model import LoadCase, RunInfo, label_of
+from wtx_plugin.campaign.model import LoadCase, group_shares, label_of
 from wtx_plugin.core.extrapolation.pooled.estimator import MOST_BINS
 from wtx_plugin.longterm.bins import WindBin
 
@@ -76,7 +76,7 @@ def as_mixtures(
     def mixture(each: WindBin) -> list[WindBin]:
         parts = _divided(each, load_case, mixed)
         counts = np.array([len(members) for members in parts.values()])
-        shares = _shares([[load_case.runs[i] for i in members] for members in parts.values()], stated)
+        shares = group_shares([[load_case.runs[i] for i in members] for members in parts.values()], stated)
         if np.allclose(shares, counts / counts.sum(), rtol=0.02):
             if len(parts) == 1 or counts.min() < _RUNS_FOR_OWN_FIT or parts_in_all > MOST_BINS / 2:
                 return [each]
@@ -99,18 +99,3 @@ def as_mixtures(
             f"{why}. They count by their numbers of runs and not by their weights, so the loads may be too low."
         )
     return divided
-
-
-def _shares(groups: Sequence[Sequence[RunInfo]], stated: bool) -> Array:
-    if not stated:
-        return np.full(len(groups), 1 / len(groups))
-    weights = []
-    for runs in groups:
-        own = {run.weight for run in runs}
-        if len(own) > 1 or (None in own and len(groups) > 1):
-            raise ConfigError(
-                f"the runs of the group {runs[0].group!r}, such as {runs[0].file}, need one and the same weight: that "
-                "of the group among those at its wind speed"
-            )
-        weights.append(runs[0].weight or 1.0)
-    return np.asarray(np.array(weights) / sum(weights))

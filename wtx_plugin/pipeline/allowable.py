@@ -1,7 +1,7 @@
 """Design loads against the config's `[allowable]` table."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from wtx_plugin.base.errors import ConfigError, ReadError, prefixed
@@ -14,13 +14,13 @@ from wtx_plugin.io import units
 from wtx_plugin.turbine.model import Turbine
 
 
-def allowable_loads(config: Config, turbine: Turbine) -> dict[str, Allowable]:
-    """The limits, by each load's name and in its unit in the outputs."""
+def allowable_loads(config: Config, turbine: Turbine, of_steps: Mapping[str, str]) -> dict[str, Allowable]:
+    """The limits, by each load's name and in its unit in the outputs. `of_steps` are loads that are no channels."""
     with prefixed(ConfigError, "allowable"):
         return {
-            name: _in_unit(limit, name, turbine.unit(name))
+            name: _in_unit(limit, name, of_steps.get(name) or turbine.unit(name))
             for given, limit in config.allowable.items()
-            for name in turbine.select([given])
+            for name in ([given] if given in of_steps else turbine.select([given]))
         }
 
 
@@ -29,8 +29,10 @@ def _in_unit(limit: Allowable, channel: str, unit: str) -> Allowable:
         factor = units.factor(units.tidy(limit.unit), unit) if limit.unit else 1.0
     except ReadError as error:
         raise ConfigError(f"{channel}: {error}") from None
-    low, high = (None if bound is None else bound * factor for bound in (limit.min, limit.max))
-    return Allowable(min=low, max=high, unit=unit)
+    bounds = {
+        key: bound * factor for key in ("min", "max", "equivalent_load") if (bound := getattr(limit, key)) is not None
+    }
+    return limit.model_copy(update=bounds | {"unit": unit})
 
 
 def breaches(limits: dict[str, Allowable], results: Results, turbine: Turbine) -> list[str]:
@@ -40,7 +42,8 @@ def breaches(limits: dict[str, Allowable], results: Results, turbine: Turbine) -
     for channel, limit in limits.items():
         bounds = {side: bound for side, bound in (("max", limit.max), ("min", limit.min)) if bound is not None}
         # A bare number limits both sides, and a resultant has only one.
-        meant = [side for side in bounds if side in turbine.describe(channel).sides] or list(bounds)
+        sides = turbine.describe(channel).sides if _is_channel(channel, turbine) else ("max",)
+        meant = [side for side in bounds if side in sides] or list(bounds)
         for side in meant:
             sign, bound = SIGNS[side], bounds[side]
             rows = [row for row in loads if row["side"] == side and _is_about(row["channel"], channel, limits, turbine)]
@@ -57,9 +60,27 @@ def breaches(limits: dict[str, Allowable], results: Results, turbine: Turbine) -
                 )
             elif any(FAILED in row["note"] for row in rows):
                 found.append(f"{channel} {side}: its {FAILED}, so there is no design load to check against {bound:g}")
+        found += _of_fatigue(channel, limits, results, turbine)
     checked = results.overview.get("deflection", results.overview.get("campaign_deflection"))
     rows = [] if checked is None else checked.to_dict("records")
     return found + deflection.failures(rows, turbine.options.least_clearance)
+
+
+def _of_fatigue(channel: str, limits: dict[str, Allowable], results: Results, turbine: Turbine) -> Iterator[str]:
+    limit = limits[channel]
+    for column, table, bound in (
+        ("equivalent_load", "lifetime", limit.equivalent_load),
+        ("damage", "lifetime_damage", limit.damage),
+    ):
+        every = results.tables[table].to_dict("records") if bound and table in results.tables else []
+        rows = [row for row in every if _is_about(row["channel"], channel, limits, turbine)]
+        rows = [row for row in rows if column == "damage" or limit.woehler in (None, row["woehler"])]
+        what = column.replace("_", " ")
+        if bound and not rows:
+            yield f"{channel}: the lifetime step gave no {what} to check against {bound:g}"
+        elif bound and (worst := max(rows, key=lambda row: row[column]))[column] > bound:
+            slope = f" {worst['unit']} for m = {worst['woehler']:g}" if "woehler" in worst else ""
+            yield f"{worst['channel']}: the lifetime {what} {worst[column]:.6g}{slope} exceeds the allowable {bound:g}"
 
 
 def _beyond_fifty_years(results: Results) -> list[dict[Any, Any]]:
@@ -72,11 +93,15 @@ def _beyond_fifty_years(results: Results) -> list[dict[Any, Any]]:
     ]
 
 
+def _is_channel(name: str, turbine: Turbine) -> bool:
+    return turbine.catalog.offers(turbine.channels([name])[0])
+
+
 def _is_about(load: str, channel: str, limits: dict[str, Allowable], turbine: Turbine) -> bool:
     """A limit on one blade holds for every blade, unless another blade has a limit of its own."""
     if turbine.key(load) == turbine.key(channel):
         return True
-    pooled = turbine.pooled_name(channel)
+    pooled = _is_channel(channel, turbine) and turbine.pooled_name(channel)
     if not pooled or turbine.key(load) != turbine.key(pooled):
         return False
     return len({turbine.key(name) for name in limits} & set(map(turbine.key, turbine.twins(channel).values()))) == 1

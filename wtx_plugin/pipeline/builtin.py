@@ -26,6 +26,7 @@ def wtx_register_steps() -> Iterable[type[Step[Any]]]:
     from wtx_plugin.steps.contours.step import Contours
     from wtx_plugin.steps.convergence import Convergence
     from wtx_plugin.steps.extrapolation.step import Extrapolation
+    from wtx_plugin.steps.lifetime.step import Lifetime
     from wtx_plugin.steps.reliability.step import Reliability
     from wtx_plugin.steps.statistics import Statistics
     from wtx_plugin.steps.toolbox import Averages, Fatigue
@@ -41,6 +42,7 @@ def wtx_register_steps() -> Iterable[type[Step[Any]]]:
         Reliability,
         Averages,
         Fatigue,
+        Lifetime,
     )
 
 

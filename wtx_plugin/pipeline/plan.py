@@ -22,7 +22,7 @@ from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.model import Case
 from wtx_plugin.config.options import Options, normal_dlc, validate
 from wtx_plugin.config.turbine import ChannelOptions
-from wtx_plugin.design.step import DesignLoads
+from wtx_plugin.design.step import DesignLoads, TableStep
 from wtx_plugin.interface.requirements import require_dlc, require_site
 from wtx_plugin.interface.step import Setup, Step
 from wtx_plugin.io import names
@@ -38,6 +38,7 @@ from wtx_plugin.pipeline.loading import PluginSpec
 from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
 from wtx_plugin.steps.contours.step import Contours
+from wtx_plugin.steps.lifetime.step import Lifetime
 from wtx_plugin.turbine.model import Turbine
 
 _SAMPLED_RUNS = 5
@@ -131,6 +132,15 @@ class Plan:
             self.long_term[dlc] = LongTermPlan(options, self.config, self.turbine, self.registry, studied)
         for load in loads:
             self.long_term[dlc].add(load)
+
+    def loads_of_steps(self) -> dict[str, str]:
+        """The units of the loads that steps make, by name: resultants, and the worst directions in fatigue."""
+        tables, fatigue = self.steps.get("contemporaneous"), self.steps.get("lifetime")
+        drivers = tables.drivers if isinstance(tables, TableStep) else []
+        found = {each.name: each.unit for each in drivers if each.load.kind != "channel"}
+        return found | {
+            each.name: each.unit for each in (fatigue.loads if isinstance(fatigue, Lifetime) else []) if each.angles
+        }
 
     def owner(self, step: str) -> str:
         """The plugin that a step comes from."""

@@ -160,7 +160,7 @@ class Job:
     def _read_campaign(self, store: records.RecordStore, notes: Notes, *, with_steps: bool) -> _Read:
         prepared = self._prepare(notes, with_steps=with_steps)
         plan, inventory, listing = prepared.plan, prepared.inventory, prepared.listing
-        limits = allowable_loads(plan.config, plan.turbine)
+        limits = allowable_loads(plan.config, plan.turbine, plan.loads_of_steps())
         _note_channels(plan, notes)
         settings = [digest(prepared.code, plan.fingerprint(case)) for case in plan.config.case]
         with closing(Cache(prepared.cache_folder, settings)) as cache:

@@ -9,9 +9,10 @@ _KINDS = (
     # A pattern of the messages, a title, and what to do. First come those that can hide a higher load.
     ("not plausible|cannot be extrapolated|not extrapolated|no load at", "A load could not be extrapolated",
      "Use the default method, or add seeds. Until then DLC 1.1 gives no 50-year value for it."),
+    ("does not last its life", "A part fails in fatigue", "Check its S-N curve and units, then change the design."),
     ("bad input|left no output|not used, since|were aborted|was stopped", "Runs are missing or cut short",
      "Simulate them again. A run that fails is often a heavily loaded one."),
-    (r"run\(s\) but is|lacks .* design loads|only tables of maxima|takes from it", "Runs are in no load table",
+    (r"run(\(s\)|s) but is|lacks .* design loads|only tables of maxima|takes from it", "Runs are in no load table",
      "Add the DLC to the tables, or the channel to its files."),
     ("left out, so|gap in the wind|site.probabilities|site's table|no run covers", "Part of the time is not covered",
      "Simulate the missing wind speeds, or correct the site."),

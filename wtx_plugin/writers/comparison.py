@@ -30,7 +30,11 @@ class Change:
 
     @property
     def factor(self) -> float:
-        return conversion(self.row["unit"], self.unit)
+        """Takes a value after to the unit of that before, and an equivalent load to its number of cycles too."""
+        old, factor = self.old or self.row, conversion(self.row["unit"], self.unit)
+        return (
+            factor * float((self.row["cycles"] / old["cycles"]) ** (1 / old["woehler"])) if "cycles" in old else factor
+        )
 
     @property
     def values(self) -> tuple[float, float]:
@@ -94,6 +98,14 @@ def _loads(results: Results) -> dict[tuple[str, ...], Row]:
         found[keys.get(row["channel"]) or names.key(row["channel"]), row["side"], ""] = row | {
             "where": row["component"]
         }
+    for row in (
+        results["lifetime"].table.to_dict("records")
+        if "lifetime" in results and "woehler" in results["lifetime"].table
+        else []
+    ):
+        side, value = f"fatigue, m = {row['woehler']:g}", row["equivalent_load"]
+        place = {"step": "lifetime", "side": side, "where": row["component"]}
+        found[names.key(row["channel"]), side, ""] = row | place | {"design": value, "characteristic": value}
     if not found and "statistics" in results:
         for (dlc, channel, unit), rows in results["statistics"].table.groupby(["dlc", "channel", "unit"], sort=False):
             for side, value in (("max", rows["max"].max()), ("min", rows["min"].min())):

@@ -33,6 +33,8 @@ def basis(results: Results) -> list[tuple[str, str]]:
         lines.append(("Method", f"DLC {config['extrapolation']['dlc']} to 50 years by {table['method'].iloc[0]}"))
     if "contemporaneous" in results:
         lines.append(("Companions", config["contemporaneous"]["companions"]))
+    if (fatigue := config.get("lifetime")) and "availability" in fatigue:
+        lines.append(("Fatigue", f"a life of {fatigue['life']}, with an availability of {fatigue['availability']:.1%}"))
     return lines
 
 

@@ -81,7 +81,10 @@ class Book:
             for column, (label, values) in enumerate(view.table.iloc[:, :_MOST_COLUMNS].items()):
                 side = "right" if values.dtype.kind in "fiu" else "left"
                 sheet.write_string(
-                    row, column, _text(heading(str(label))), self._format(**_HEAD, text_wrap=True, align=side)
+                    row,
+                    column,
+                    _text(heading(str(label))),
+                    self._format(**_HEAD, text_wrap=True, align=side, indent=int(side == "left")),
                 )
                 looks = [self._look(value, str(label), (i, label) in marked) for i, value in enumerate(values.tolist())]
                 longest_word = max(map(len, heading(str(label)).split()), default=0)
@@ -90,16 +93,12 @@ class Book:
                 )
             row += len(view.table) + 2
         for column, width in widths.items():
-            sheet.set_column(column, column, min(width + 3, _WIDEST + 30 * (name == "Cover")))
+            sheet.set_column(column, column, min(width + 4, _WIDEST + 70 * (name == "Cover")))
 
     def _look(self, value: object, column: str, is_marked: bool) -> Any:
         look: dict[str, Any] = {"bold": True, "bg_color": "#FFF3CD"} if is_marked else {}
         if isinstance(value, str):
-            return self._format(
-                **look,
-                text_wrap=len(value) > _WIDEST,
-                indent=1 if column in ("dlc", "file", "basis", "blade", "note") else 0,
-            )
+            return self._format(**look, align="left", indent=1)
         if column in ("load_factor", "scale", "time"):
             return self._format(**look, num_format="0.00")
         is_whole = not isinstance(value, float) or value.is_integer()

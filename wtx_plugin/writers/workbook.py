@@ -32,8 +32,10 @@ def write_workbook(results: Results, folder: Path) -> None:
                 "Governing loads", "Over all DLCs, with load factors", [View("", loads[_GOVERNING], "", marked)]
             )
         for component in handover.components(results):
-            views = [*component.sections, component.details() if component.loads else None, component.by_dlc()]
+            views = [*(component.sections or [component.details()]), component.by_dlc()]
             book.formatted(component.name, component.name, [view for view in views if view], frozen_columns=2)
+        if "lifetime" in results:
+            book.formatted("Fatigue", "Lifetime fatigue", results["lifetime"].views or [], frozen_columns=1)
         if covered := handover.coverage(results):
             book.formatted("Coverage by wind", "Coverage", [covered], frozen_columns=1)
         book.raw("notes", notes)

@@ -57,7 +57,11 @@ RELEASED_TAGS = ("yaw", "wind direction", "wave direction", "event", "turbulence
 DLC_OF_WIND = {"NTM": "1.1", "ETM": "1.3", "ECD": "1.4", "EWS": "1.5", "EWM": "6.1", "EWM50": "6.1", "EWM1": "6.3"}
 """The DLC that a kind of wind most often belongs to."""
 
+PROBABILITIES = ("probability", "probabilities")
+"""The variables of a case matrix that give the weight of a run's group."""
+
 _VARIABLES = {
+    "|".join(PROBABILITIES): None,
     r"case_name|case_id|dlc|tmax|tstart|analysistime|usabletime|dt|dt_out|wavetmax": None,
     r".*wave_?seed.*": LABELS["waveseed"],
     r".*seed.*": LABELS["seed"],

@@ -13,6 +13,7 @@ from wtx_plugin.core import dlcs
 from wtx_plugin.io import names
 from wtx_plugin.turbine.model import ANY_BLADE, Turbine
 
+_IN_FATIGUE = ("blade_root", "shaft", "shaft_gauge", "yaw_bearing", "tower_base", "substructure_base", "mooring")
 _MAIN_LOADS = ("OoPDefl1", "B1TipTDxr", "TipClrnc1", "YawBrMyp", "TwrBsMyt", "TwrBsMxt")
 
 
@@ -41,13 +42,16 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
     ultimate = [dlc for dlc, rule in rules.items() if rule and not rule.is_fatigue]
     extrapolate = "1.1" in found.files and "1.1" not in found.windless
     steps = ["statistics", *(["extrapolation"] if extrapolate else []), *(["contemporaneous"] if ultimate else [])]
+    producing = [dlc for dlc in in_order if dlcs.parent(dlc) == "1.2" and dlc not in found.windless]
+    for_fatigue = [dlc for dlc, rule in rules.items() if rule and rule.is_fatigue]
+    steps += ["lifetime"] if producing else []
     globs = {dlc: found.globs(dlc) for dlc in in_order}
     matched = {dlc: found.matching(patterns) for dlc, patterns in globs.items()}
     meets_unreadable = any(not files.isdisjoint(found.unreadable) for files in matched.values())
 
     lines = [
         "# Paths are relative to this file. `wtx steps` lists every step and option, and `wtx check` shows the runs.",
-        f"steps     = {_toml(steps)}  # also: contours, convergence, ...",
+        f"steps     = {_toml(steps)}  # also: lifetime, contours, convergence, ...",
         f"channels  = {_toml(channels)}  # wildcards work; `wtx inspect FILE` lists them",
         "skip      = 0  # seconds of start-up transient to drop from each file",
         'bad_files = "leave_out"  # some files cannot be read; results.json names them'
@@ -63,7 +67,7 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
     for dlc in in_order:
         lines += _case(found, dlc, globs[dlc], matched[dlc])
         if dlc in load_cases:
-            lines += _inferred(load_cases[dlc], extrapolated=extrapolate and dlc == "1.1")
+            lines += _inferred(load_cases[dlc], mixed=(extrapolate and dlc == "1.1") or dlc in for_fatigue)
     if extrapolate:
         lines += ["", "[extrapolation]", 'return_periods = ["50y"]']
         lines.append('# compare = ["gumbel", "acer"]  # other methods beside the default')
@@ -76,9 +80,20 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
         if None in rules.values():
             lines.append(f"dlcs = {_toml(ultimate)}  # every run warns of the DLCs that are left out here")
         lines += _sections(turbine)
+    if producing or extrapolate:
+        lines += _lifetime(turbine, for_fatigue, runs=bool(producing))
     if extrapolate and pair:
         lines += ["", "[contours]  # runs once it is in steps", f"pairs = {_toml([pair])}  # flapwise first"]
     return "\n".join(lines) + "\n"
+
+
+def _lifetime(turbine: Turbine, for_fatigue: list[str], *, runs: bool) -> list[str]:
+    lines = ["", "[lifetime]" + ("" if runs else "  # runs once it is in steps, on DLC 1.1")]
+    lines += ['life         = "20y"  # CHECK', "availability = 1.0", "cycles       = 1e7"]
+    if components := [name for name in turbine.components if name in _IN_FATIGUE]:
+        lines.append(f"channels     = {_toml(components)}  # the Woehler exponent is 10 on blades and 4 elsewhere")
+    events = [dlc for dlc in for_fatigue if dlcs.parent(dlc) not in ("1.2", "6.4")]
+    return lines + [f"# occurrences.{_toml(dlc)} = 1000  # CHECK: its events in the whole life" for dlc in events]
 
 
 def _sections(turbine: Turbine) -> list[str]:
@@ -113,7 +128,7 @@ def _case(found: Folder, dlc: str, patterns: list[str], matched: set[str]) -> li
     return lines
 
 
-def _inferred(load_case: LoadCase, extrapolated: bool) -> list[str]:
+def _inferred(load_case: LoadCase, mixed: bool) -> list[str]:
     """What is certain becomes a setting. What is not stays a comment, so that every run warns until it is settled."""
     sizes = sorted({len(group) for group in load_case.groups()})
     seeds = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
@@ -121,11 +136,11 @@ def _inferred(load_case: LoadCase, extrapolated: bool) -> list[str]:
     where = f" at {first_few(speeds, 15)} m/s" if speeds else ""
     lines = [f"# Found: {len(load_case.groups())} group(s) of {seeds} seed(s){where}."]
     for name, condition in load_case.conditions.items():
-        role = "mixture" if extrapolated and condition.mixed else "condition"
+        role = "mixture" if mixed and condition.mixed else "condition"
         setting, levels = f"fields.{_toml(name)} = {_toml(role)}", first_few(condition.levels, 8)
         if condition.unsure:
             lines.append(_comment(f'{setting}  # CHECK: {levels}; or "seed", if such runs are alike'))
-        elif name == "named DLC" or (extrapolated and not condition.mixed):
+        elif name == "named DLC" or (mixed and not condition.mixed):
             lines.append(_comment(f'{setting}  # CHECK: {levels}; the most severe governs. Or "mixture"'))
         else:
             lines.append(f"{setting}  {_comment(levels)}")

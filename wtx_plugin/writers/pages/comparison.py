@@ -28,7 +28,8 @@ _LOOKS = (("before", BLUE), ("after", ORANGE))
 _MARKED_PERCENT = 5.0
 _CAPTION = (
     "Design values. The change is that of the magnitude, so a more severe minimum is an increase; changes of over "
-    f"{_MARKED_PERCENT:g}% are marked. An interval is the 90% interval of an extrapolated load, in percent of that "
+    f"{_MARKED_PERCENT:g}% are marked. An interval is the 90% interval of an extrapolated or a fatigue load, in "
+    "percent of that "
     "load."
 )
 

@@ -104,7 +104,7 @@ def _step(name: str, result: StepResult, images: Images, shown_elsewhere: set[in
     views = [View("", result.table)] if result.views is None else result.views
     return {
         "name": name,
-        "summary": result.summary,
+        "summary": () if name == "lifetime" else result.summary,  # its lines repeat its first table
         "tables": [html_of(view) for view in views if id(view) not in shown_elsewhere],
         "groups": dict(images),
         "open": len(images) <= _OPEN_GROUPS,

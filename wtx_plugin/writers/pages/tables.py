@@ -89,11 +89,10 @@ def _column(name: str, values: list[object], marked: set[tuple[int, str]], trace
 def _blocks(columns: list[_Column]) -> list[list[_Column]]:
     count = next((i for i, column in enumerate(columns[:3]) if column.name not in _KEYS), 3) or 1
     keys, rest = columns[:count], columns[count:]
-    room, needed = _PAGE_LETTERS - sum(column.width for column in keys), sum(column.width for column in rest)
-    even = needed / max(1, -(-needed // room))
+    room = _PAGE_LETTERS - sum(column.width for column in keys)
     blocks, used = [list(keys)], 0.0
     for column in rest:
-        if used and (used + column.width > room or used >= even):
+        if used and used + column.width > room:
             blocks.append(list(keys))
             used = 0.0
         blocks[-1].append(column)

@@ -37,7 +37,9 @@ function figureOf(trace) {
   };
   trace.charts.forEach((chart, i) => {
     const suffix = i ? i + 1 : "";
-    layout[`yaxis${suffix}`] = {title: {text: plain(chart.ylabel)}, exponentformat: "none", hoverformat: ",.5~r"};
+    layout[`yaxis${suffix}`] = {
+      title: {text: plain(chart.ylabel), standoff: 6}, automargin: true, exponentformat: "none", hoverformat: ",.5~r",
+    };
     layout[`legend${suffix}`] = {x: 1.005, y: 1 - i / count, yanchor: "top", font: {size: 10}, bgcolor: "transparent"};
     for (const series of chart.series) {
       let x = array(series.x), y = array(series.y);
@@ -63,6 +65,8 @@ async function showTrace(number) {
   for (const key of ["title", "basis", "where"]) byId(`trace-${key}`).textContent = trace[key];
   showSeeds(trace);
   await (library ??= loadLibrary());
-  if (trace.charts.length) await Plotly.newPlot("trace-plot", ...figureOf(trace), {displaylogo: false, responsive: true});
+  // Only these buttons: plotly's others include one that would send the loads to a web service.
+  const tools = {modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]], displaylogo: false, responsive: true};
+  if (trace.charts.length) await Plotly.newPlot("trace-plot", ...figureOf(trace), tools);
   else Plotly.purge("trace-plot");
 }

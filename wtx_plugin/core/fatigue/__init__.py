@@ -1,0 +1,1 @@
+"""Rainflow counting, S-N curves, and distributions of cycles and loads."""

@@ -1,0 +1,1 @@
+"""The `lifetime` step: fatigue over the design life."""

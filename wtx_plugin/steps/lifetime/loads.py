@@ -1,0 +1,214 @@
+"""The loads whose fatigue is wanted, and what is kept of each in a run."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from wtx_plugin.base.arrays import Array
+from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.rotor import azimuth_of
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.core.fatigue import classes
+from wtx_plugin.core.fatigue.damage import SnCurve
+from wtx_plugin.core.fatigue.rainflow import rainflow
+from wtx_plugin.design import blades
+from wtx_plugin.io import units
+from wtx_plugin.steps.lifetime.options import LifetimeOptions
+from wtx_plugin.turbine.model import Turbine
+
+BLADE_WOEHLER, STEEL_WOEHLER = 10.0, 4.0
+SPECTRUM_CLASSES, MATRIX_CLASSES, LEVEL_CLASSES = 128, 32, 64
+"""The most along one axis. There are at least half as many."""
+_POINTS_AT_A_TIME = 200_000
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A time series that is counted: a channel, or the sum of two times their `factors`."""
+
+    channels: tuple[str, ...]
+    factors: tuple[float, ...] = (1.0,)
+    curve: SnCurve | None = None
+
+    def values(self, run: Run) -> Array:
+        first = run[self.channels[0]]
+        return first if len(self.channels) == 1 else self.factors[0] * first + self.factors[1] * run[self.channels[1]]
+
+
+@dataclass(frozen=True)
+class FatigueLoad:
+    """`signals` are [direction][blade]. A channel has one direction, and a section one for each of `angles`."""
+
+    name: str
+    unit: str
+    component: str
+    exponents: tuple[float, ...]
+    signals: tuple[tuple[Signal, ...], ...]
+    blades: tuple[int, ...]
+    angles: tuple[float, ...] = ()
+    pair: tuple[str, ...] = ()
+
+    @property
+    def curve(self) -> SnCurve | None:
+        return self.signals[0][0].curve
+
+
+def fatigue_loads(listed: Sequence[str], options: LifetimeOptions, turbine: Turbine) -> list[FatigueLoad]:
+    """Each listed load, the same on all blades, and the worst direction of each pair of bending moments among them.
+
+    A resultant has no sign, so a load that swings through zero would count at half its range. Its pair takes its place.
+    """
+    names = [*listed, *dict.fromkeys(blades.over_all_blades(listed, turbine).values())]
+    stated = options.woehler if isinstance(options.woehler, dict) else {}
+    exponents, materials = _by_load(stated, turbine), _by_load(options.materials, turbine)
+
+    def load(name: str, parts: Sequence[str], angles: Sequence[float] = ()) -> FatigueLoad:
+        known, keys = turbine.describe(parts[0]), [turbine.key(each) for each in (name, *parts)]
+        usual = [BLADE_WOEHLER if "blade" in known.component or known.blade else STEEL_WOEHLER]
+        own = options.woehler if isinstance(options.woehler, list) else _first(exponents, keys) or usual
+        material = _first(materials, keys)
+        by_blade = _on_each_blade(parts, turbine)
+        to_unit = turbine.unit_factor(parts[1], parts[0]) if angles else 1.0
+        signals = [[_signal(channels, angle, to_unit) for channels in by_blade.values()] for angle in angles or [0]]
+        curved = tuple(
+            tuple(replace(each, curve=material.curve() if material else None) for each in row) for row in signals
+        )
+        place = (tuple(by_blade), tuple(angles), tuple(parts) if angles else ())
+        return FatigueLoad(name, turbine.unit(parts[0]), known.component, tuple(dict.fromkeys(own)), curved, *place)
+
+    angles = [180 * i / options.directions for i in range(options.directions)]
+    pairs = {pair: name for name, pair in _moment_pairs(names, turbine)}
+    pairs |= {pair: name for name in names if (pair := turbine.resultant_of(name))}
+    found = [load(name, [name]) for name in names if not is_resultant(name, turbine)]
+    return found + [load(name, pair, angles) for pair, name in pairs.items() if angles]
+
+
+def is_resultant(name: str, turbine: Turbine) -> bool:
+    return bool((recipe := turbine.recipe(name)) and recipe.resultant)
+
+
+def _by_load(given: Mapping[str, _Value], turbine: Turbine) -> dict[str, _Value]:
+    """What is said of one blade holds for the others too, unless they have an entry of their own."""
+    own = [(name, value) for pattern, value in given.items() for name in turbine.select([pattern])]
+    found = {}
+    for name, value in own:
+        related = [*turbine.channels([name]), *filter(None, [turbine.pooled_name(name)])]
+        found |= dict.fromkeys(map(turbine.key, related), value)
+    return found | {turbine.key(name): value for name, value in own}
+
+
+def _first(by_load: Mapping[str, _Value], keys: Sequence[str]) -> _Value | None:
+    return next((by_load[key] for key in keys if key in by_load), None)
+
+
+def _on_each_blade(loads: Sequence[str], turbine: Turbine) -> dict[int, tuple[str, ...]]:
+    """An envelope over blades is no time series of any blade, so the blades themselves are counted."""
+    members = [{n: name for n, name in turbine.blades(load).items() if turbine.catalog.find(name)} for load in loads]
+    shared = sorted(set.intersection(*(set(each) for each in members if each))) if any(members) else []
+    by_blade = {n: tuple(each.get(n, load) for load, each in zip(loads, members, strict=True)) for n in shared}
+    return by_blade or {0: tuple(turbine.channels([load])[0] for load in loads)}
+
+
+def _signal(channels: tuple[str, ...], angle: float, to_unit: float) -> Signal:
+    if angle == 0 or (angle == 90 and to_unit == 1):
+        return Signal((channels[angle == 90],))
+    return Signal(channels, (math.cos(math.radians(angle)), to_unit * math.sin(math.radians(angle))))
+
+
+def _moment_pairs(names: Sequence[str], turbine: Turbine) -> Iterator[tuple[str, tuple[str, str]]]:
+    places: dict[tuple[str, str, int | None], dict[str, str]] = defaultdict(dict)
+    for name in names:
+        known = turbine.describe(name)
+        if known.component and known.axis not in ("", known.along) and units.kind(turbine.unit(name)) == "moment":
+            places[known.component, known.frame, known.blade].setdefault(known.axis, name)
+    whole = {place: own for place, own in places.items() if len(own) == 2}
+    for (component, frame, blade), own in whole.items():
+        if blade is None or (component, frame, None) not in whole:
+            x, y = (own[axis] for axis in sorted(own))
+            is_alone = sum(place[0] == component and (place[2] is None) == (blade is None) for place in whole) == 1
+            yield f"{component}_Mworst" if is_alone else f"{x}_{y}_worst", (x, y)
+
+
+class Counter:
+    """Counts each signal once, however many loads share it."""
+
+    def __init__(self, loads: Sequence[FatigueLoad], residue: float) -> None:
+        self.residue = residue
+        every = [signal for load in loads for row in load.signals for signal in row]
+        self.signals = {signal: number for number, signal in enumerate(dict.fromkeys(every))}
+        self.exponents = sorted({exponent for load in loads for exponent in load.exponents})
+        plain = dict.fromkeys(signal for load in loads if not load.angles for signal in load.signals[0])
+        self.classed = {signal: number for number, signal in enumerate(plain)}
+        """The signals whose cycles and levels are also kept in classes."""
+
+    def reduce(self, run: Run) -> Record:
+        """What is kept depends on neither the site nor the life.
+
+        sums : [signal, exponent]
+            Of n R^m.
+        damage : [signal, 3]
+            Miner's sum, the sum of n R^m after Goodman's correction, and the largest magnitude of a cycle's mean.
+        classes, ends
+            For each of `classed`, four `classes.classed` arrays end to end: cycles by range, cycles by range and mean,
+            seconds by load, and revolutions by load.
+        """
+        signals, step = list(self.signals), max(1, _POINTS_AT_A_TIME // len(run.time))
+        sums, damage = np.zeros((len(signals), len(self.exponents))), np.zeros((len(signals), 3))
+        kept: list[list[Array]] = [[] for _ in self.classed]
+        seconds, revolutions = _shares_of_rows(run)
+        for start in range(0, len(signals), step):
+            batch = signals[start : start + step]
+            series = [signal.values(run) for signal in batch]
+            cycles = rainflow(series, self.residue)
+            for column, exponent in enumerate(self.exponents):
+                sums[start : start + step, column] = cycles.total(cycles.ranges**exponent, len(batch))
+            for number, (signal, values) in enumerate(zip(batch, series, strict=True)):
+                if not (signal.curve or signal in self.classed):
+                    continue
+                own = cycles.of(number)
+                if signal.curve and own.counts.any():
+                    counted = own.counts > 0
+                    ranges, counts = signal.curve.corrected(own.ranges, own.means)[counted], own.counts[counted]
+                    totals = counts @ signal.curve.damage(ranges), counts @ ranges ** signal.curve.slopes[0]
+                    damage[start + number] = *totals, np.abs(own.means).max()
+                if signal in self.classed:
+                    highest, lowest = (float(values[row]) for row in run.extreme_rows(signal.channels[0]))
+                    fine, coarse, levels = (
+                        classes.power_for(highest - lowest, highest, most)
+                        for most in (SPECTRUM_CLASSES, MATRIX_CLASSES, LEVEL_CLASSES)
+                    )
+                    kept[self.classed[signal]] = [
+                        classes.classed(fine, own.ranges, None, own.counts),
+                        classes.classed(coarse, own.ranges, own.means, own.counts),
+                        classes.classed(levels, values, None, seconds),
+                        classes.classed(levels, values[: len(revolutions)], None, revolutions),
+                    ]
+        parts = [part for own in kept for part in own]
+        ends = np.cumsum([0, *map(len, parts)], dtype=np.int32)
+        return {
+            "sums": sums,
+            "damage": damage,
+            "classes": np.concatenate([np.empty(0), *parts]),
+            "ends": ends,
+            "turns": bool(len(revolutions)),
+        }
+
+
+def _shares_of_rows(run: Run) -> tuple[Array, Array]:
+    """The seconds and the revolutions that each row stands for. There are no revolutions without a rotor channel."""
+
+    def halves(steps: Array) -> Array:
+        return np.asarray((np.append(steps, 0) + np.append(0, steps)) / 2)
+
+    azimuth = azimuth_of(run, ["RotSpeed"])[0] if "RotSpeed" in run else azimuth_of(run)[0]
+    turns = (
+        np.empty(0)
+        if azimuth is None
+        else halves(np.abs((np.diff(azimuth) + np.pi) % (2 * np.pi) - np.pi)) / (2 * np.pi)
+    )
+    return halves(np.diff(run.time)), turns

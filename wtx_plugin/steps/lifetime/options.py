@@ -1,0 +1,90 @@
+"""The `[lifetime]` table."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from wtx_plugin.config.options import Dlc, Names, Options, Period, listed
+from wtx_plugin.core.fatigue.damage import SnCurve
+
+_Exponent = Annotated[float, Field(ge=1, le=20)]
+_Exponents = Annotated[list[_Exponent], listed, Field(min_length=1)]
+_Count = Annotated[float, Field(ge=0)]
+
+
+def _equal_shares(given: Any) -> Any:
+    dlcs = [given] if isinstance(given, str | float) else given
+    return dict.fromkeys(dlcs, 1 / max(len(dlcs), 1)) if isinstance(dlcs, list | tuple) else given
+
+
+_Shares = Annotated[dict[Dlc, Annotated[float, Field(gt=0, le=1)]], BeforeValidator(_equal_shares)]
+
+
+class Material(Options):
+    """An S-N curve. Stresses are loads over `section_modulus`; without it they are loads, in the channel's unit."""
+
+    woehler: Annotated[_Exponents, Field(max_length=2)] = Field(
+        description="The slope; or two, for ranges above and below `range`."
+    )
+    range: float | None = Field(
+        default=None,
+        gt=0,
+        description="The stress range that fails after `cycles`. Default: twice `ultimate`, at once.",
+    )
+    cycles: float | None = Field(default=None, gt=0, description="Goes with `range`.")
+    ultimate: float | None = Field(default=None, gt=0, description="The ultimate stress, for Goodman's correction.")
+    goodman: bool = Field(default=True, description="Whether to correct for the mean, if `ultimate` is given.")
+    section_modulus: float = Field(default=1, gt=0, description="Load per unit of stress.")
+    factor: float = Field(default=1, gt=0, description="A safety factor on every stress.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.range is None) != (self.cycles is None):
+            raise ValueError("range and cycles go together")
+        if self.range is None and (self.ultimate is None or len(self.woehler) > 1):
+            raise ValueError("give range and cycles; a curve of one slope may have ultimate instead")
+        return self
+
+    def curve(self) -> SnCurve:
+        """In loads."""
+        to_load, ultimate = self.section_modulus / self.factor, self.ultimate or 0.0
+        corrects = to_load * ultimate if ultimate and self.goodman else None
+        return SnCurve(tuple(self.woehler), to_load * (self.range or 2 * ultimate), self.cycles or 1.0, corrects)
+
+
+class LifetimeOptions(Options):
+    """Fatigue over the design life."""
+
+    channels: Names | None = Field(default=None, min_length=1, description="Default: the top-level `channels`.")
+    life: Period = Field(default="20y", description="The design life.")
+    woehler: _Exponents | dict[str, _Exponents] = Field(
+        default={}, description="Exponents for all channels, or by channel or component. Default: 10 on blades, else 4."
+    )
+    cycles: float | None = Field(default=None, gt=0, description="Of the equivalent load. Default: 1e7.")
+    frequency: float | None = Field(
+        default=None, gt=0, description="Instead of `cycles`: so many a second, for the life."
+    )
+    availability: float = Field(default=1, gt=0, le=1, description="The share of operating winds in which it produces.")
+    production: _Shares | None = Field(
+        default=None, description="DLCs, or each with its share. Default: 1.2, else 1.1."
+    )
+    idling: _Shares | None = Field(default=None, description="The same for the rest of the time. Default: 6.4.")
+    occurrences: dict[Dlc, _Count | dict[float, _Count]] = Field(
+        default={}, description="By DLC, its events in the whole life: a number, or one for each wind speed."
+    )
+    residue: float = Field(default=0.5, ge=0, le=1, description="The cycles that an unclosed range counts as.")
+    directions: int = Field(default=12, ge=0, le=180, multiple_of=2, description="Round half a section; 0 for none.")
+    materials: dict[str, Material] = Field(
+        default={}, description="S-N curves by channel or component, for the damage."
+    )
+    bootstrap: int = Field(default=200, ge=0, le=100_000, description="Resamples for the 90% interval; 0 for none.")
+    seed: int = Field(default=0, ge=0, description="Of the resampling.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.cycles and self.frequency:
+            raise ValueError("give cycles or frequency, not both")
+        for key, shares in (("production", self.production), ("idling", self.idling)):
+            if shares and sum(shares.values()) > 1.001:
+                raise ValueError(f"the shares of {key} sum to more than 1")
+        return self

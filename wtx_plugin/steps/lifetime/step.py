@@ -1,0 +1,74 @@
+"""The `lifetime` step."""
+
+from collections.abc import Sequence
+
+from wtx_plugin.base.errors import ConfigError, first_few
+from wtx_plugin.campaign.model import Record
+from wtx_plugin.campaign.rotor import ROTOR_CHANNELS
+from wtx_plugin.campaign.run import Run
+from wtx_plugin.interface.campaign import Campaign
+from wtx_plugin.interface.requirements import require_site
+from wtx_plugin.interface.results import StepResult
+from wtx_plugin.interface.step import Setup, Step
+from wtx_plugin.steps.lifetime.loads import Counter, fatigue_loads, is_resultant
+from wtx_plugin.steps.lifetime.options import LifetimeOptions
+from wtx_plugin.steps.lifetime.tables import Tables
+from wtx_plugin.steps.lifetime.weights import Life, Roles
+
+
+class Lifetime(Step[LifetimeOptions]):
+    """Lifetime equivalent loads, spectra and damage, from rainflow counts weighted by the site."""
+
+    name = "lifetime"
+    options_model = LifetimeOptions
+
+    def __init__(self, options: LifetimeOptions, setup: Setup) -> None:
+        super().__init__(options, setup)
+        self.roles, turbine = Roles.of(options, setup.dlcs), setup.turbine
+        if self.roles.production or self.roles.idling:
+            require_site(setup)
+        if tables := [dlc for dlc in self.roles.dlcs if setup.config.has_tables(dlc)]:
+            raise ConfigError(f"it needs time series, and DLC {first_few(tables)} has only tables of maxima")
+        self.listed = turbine.select(options.channels) if options.channels else setup.loads
+        if (options.channels or setup.config.channels) == ["*"]:
+            self.listed = [name for name in self.listed if turbine.describe(name).role != "operating"]
+        self.loads = fatigue_loads(self.listed, options, turbine)
+        if not self.loads:
+            raise ConfigError("none of the channels is a load that can be counted; name some in its channels")
+        for pattern in options.materials:
+            meant = {turbine.key(name) for name in turbine.channels(turbine.select([pattern]))}
+            if meant.isdisjoint(map(turbine.key, [*self.channels(""), *self.listed])):
+                raise ConfigError(f"materials names {pattern}, which is not among its channels")
+        self.counter = Counter(self.loads, options.residue)
+
+    def reads(self, dlc: str) -> bool:
+        return dlc in self.roles.dlcs
+
+    def channels(self, dlc: str) -> Sequence[str]:
+        return list(
+            dict.fromkeys(name for load in self.loads for row in load.signals for each in row for name in each.channels)
+        )
+
+    def optional_channels(self, dlc: str) -> Sequence[str]:
+        return ROTOR_CHANNELS
+
+    def cache_key(self) -> object:
+        return vars(self.counter)
+
+    def reduce(self, run: Run) -> Record:
+        return self.counter.reduce(run)
+
+    def compute(self, campaign: Campaign) -> StepResult:
+        notes, site = campaign.notes, campaign.config.site
+        life = Life(campaign.load_cases, self.roles, self.options, site.climate() if site else None, notes)
+        runs = campaign.runs
+        tables = Tables(runs, list(map(campaign.record, runs)), self.counter, life, self.options, self.setup.dlcs)
+        for load in self.loads:
+            tables.add(load)
+        counted = {load.name for load in self.loads}
+        for name in (name for name in self.listed if is_resultant(name, self.setup.turbine)):
+            if name in counted:
+                notes.inform(f"{name} is a resultant, which has no sign to count, so its worst direction is given")
+            else:
+                notes.warn(f"{name} is left out: a resultant has no sign to count, and it has no two channels to turn")
+        return tables.result(notes)
