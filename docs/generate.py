@@ -8,7 +8,7 @@ import wtx_plugin
 from wtx_plugin.config.model import Allowable, Case, Config, DerivedSpec, Site
 from wtx_plugin.config.options import describe
 from wtx_plugin.config.turbine import TurbineOptions
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 DOCS = Path(__file__).parent
 _INTRODUCTION = """# Config reference

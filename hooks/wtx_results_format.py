@@ -1,8 +1,8 @@
 """A file format for openfast_toolbox, weio and pyDatView: open a wtx `results.json` and get its tables.
 
 This is not a wtx plugin. Copy it, alone, into their folder of user formats, or pass a folder that holds only
-such files to `fileFormats(userpath=...)`. Their own folder is `weio` in `~/.local/share` (Linux),
-`~/Library/Application Support` (macOS) or `%APPDATA%` (Windows).
+such files to `fileFormats(userpath=...)`. pyDatView's folder is `pydatview_io`, and that of the others `weio`, in
+`~/.local/share` (Linux), `~/Library/Application Support` (macOS) or `%APPDATA%` (Windows).
 
 It needs only pandas, so it also works where wtx-plugin is not installed.
 """

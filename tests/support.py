@@ -78,7 +78,7 @@ def out_text(frame, separator="\t"):
 def read(path, *channels):
     """Time, the named channels, and the warnings, through the reader alone."""
     from wtx_plugin.pipeline.inputs.opening import open_source
-    from wtx_plugin.pipeline.plugins import Registry
+    from wtx_plugin.pipeline.plugins.registry import Registry
 
     with open_source(Path(path), Registry()) as source:
         indices = [source.names.index(name) for name in channels]

@@ -17,7 +17,7 @@ import pytest
 import wtx_plugin
 from tests.support import ROOT
 from wtx_plugin.core.extrapolation.presets import PRESETS
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BASE = {

@@ -13,7 +13,7 @@ from tests.support import EXAMPLE, ROOT, example_config
 from wtx_plugin.config.model import Config
 from wtx_plugin.config.options import describe
 from wtx_plugin.interface import hookspecs
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 RELEASED = ROOT / "fixtures/released/0.1.0"
 SURFACE = json.loads((RELEASED / "surface.json").read_text())

@@ -191,3 +191,48 @@ def test_a_plugin_belongs_to_one_pipeline_only(tmp_path):
     assert isinstance(wtx_plugin.run(with_plugin(tmp_path, WHERE))["where"].table, pd.DataFrame)
     with pytest.raises(wtx_plugin.ConfigError, match="unknown step 'where'"):
         wtx_plugin.run(small_campaign(tmp_path, steps='["where"]'))
+
+
+def test_an_optional_hook_of_a_later_release_is_passed_over():
+    team = plugin(wtx_prepare_run=lambda run: run.skip(1))
+    team.wtx_future_hook = hookimpl(optionalhook=True)(lambda: 1 / 0)
+    results = wtx_plugin.run({"steps": "statistics"}, data={"1.1": series(M=[9, 1, 2])}, plugins=[team])
+    assert results["statistics"].table["max"].item() == 2
+
+
+@pytest.mark.parametrize("style", ["wrapper", "hookwrapper"])
+def test_a_wrapper_sees_and_changes_every_plugins_results(style):
+    from wtx_plugin.pipeline.plugins.registry import Registry
+
+    seen = []
+
+    def without_csv(results):
+        seen.extend(writer.name for writers in results for writer in writers)
+        return [[each for each in writers if each.name != "csv"] for writers in results] + [
+            [wtx_plugin.Writer("added", print)]
+        ]
+
+    class Editor:
+        @hookimpl(**{style: True})
+        def wtx_register_writers(self):
+            outcome = yield
+            if style == "wrapper":
+                return without_csv(outcome)
+            return outcome.force_result(without_csv(outcome.get_result()))
+
+    registry = Registry(objects=[plugin(wtx_register_writers=lambda: [wtx_plugin.Writer("ours", print)]), Editor()])
+    owners = {name: registry.owners["writer", name] for name in registry.writers}
+    assert seen == ["ours", "csv", "xlsx", "report"]
+    assert owners == {"ours": "team", "xlsx": "built-in", "report": "built-in", "added": "Editor"}
+
+
+def test_tryfirst_and_trylast_order_the_readers():
+    from wtx_plugin.pipeline.plugins.registry import Registry
+
+    def offering(name, **order):
+        module = ModuleType(name)
+        module.wtx_register_readers = hookimpl(**order)(lambda: [wtx_plugin.Reader(name, bool, print)])
+        return module
+
+    plugins = [offering("late", trylast=True), offering("plain"), offering("early", tryfirst=True)]
+    assert list(Registry(objects=plugins).readers) == ["early", "plain", "outb", "out", "weio", "late"]

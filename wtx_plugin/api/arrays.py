@@ -31,8 +31,8 @@ from wtx_plugin.longterm.options import ExtrapolationOptions, Method
 from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.longterm.result import LongTermLoad
 from wtx_plugin.longterm.service import LongTermService
-from wtx_plugin.pipeline.loading import find_plugins
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.loading import find_plugins
+from wtx_plugin.pipeline.plugins.registry import Registry
 from wtx_plugin.turbine.model import Turbine
 
 _DLC = "1.1"

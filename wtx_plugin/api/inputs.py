@@ -8,11 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.base.errors import ConfigError, ReadError
 from wtx_plugin.campaign.files import MemoryRun
 from wtx_plugin.io import units
 from wtx_plugin.io.series.frames import frame_source
+from wtx_plugin.io.series.out import open_out
+from wtx_plugin.io.series.outb import open_outb
 from wtx_plugin.io.series.source import Source
+from wtx_plugin.pipeline.inputs.opening import open_lone_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,13 +51,14 @@ def sort_inputs(runs: Any) -> tuple[list[str], dict[str, MemoryRun]]:
         )
         name = name or (Path(own).as_posix() if own else f"run {number:05}")
         memory[f"{name} #{number}" if name in memory else name] = MemoryRun(
-            partial(_open, run), Path(own).absolute() if own else None
+            partial(open_run, run), Path(own).absolute() if own else None
         )
     return paths, memory
 
 
-def _open(run: Any) -> Source:
-    return frame_source(_as_frame(run))
+def open_run(run: Any) -> Source:
+    """A path, or any of the objects."""
+    return open_lone_file(Path(run)) if isinstance(run, str | os.PathLike) else frame_source(_as_frame(run))
 
 
 def _as_frame(run: Any) -> pd.DataFrame:
@@ -64,9 +68,41 @@ def _as_frame(run: Any) -> pd.DataFrame:
         return run
     if hasattr(run, "toDataFrame"):
         return pd.DataFrame(run.toDataFrame())
-    if hasattr(run, "channels") and hasattr(run, "data"):  # pCrunch, whose added channels may lack units
-        given = [*([] if run.units is None else run.units), *[""] * len(run.channels)]
-        # pCrunch chops the ends off a unit, and with them the newline after the last one of a text file.
-        labels = [units.label(n, str(u).strip().strip("()")) for n, u in zip(run.channels, given, strict=False)]
+    if hasattr(run, "channels") and hasattr(run, "data"):
+        labels = list(map(units.label, run.channels, _units_in_pcrunch(run)))
         return pd.DataFrame(run.data, columns=labels, copy=False)
     raise ConfigError(f"a run must be a path, DataFrame, FASTOutputFile or pCrunch output, not {type(run).__name__}")
+
+
+def _units_in_pcrunch(run: Any) -> list[str]:
+    """pCrunch leaves its list of units as it was when a channel is dropped or added.
+
+    So if that list is still the one in the run's file, the file's names tell whose each unit is. An added channel has
+    none.
+    """
+    # pCrunch chops the ends off a unit, and with them the newline after the last one of a text file.
+    given = [units.tidy(str(unit).strip().strip("()")) for unit in ([] if run.units is None else run.units)]
+    header = _header(Path(run.filepath)) if given and getattr(run, "filepath", None) else []
+    if header and [unit for _, unit in header] == given:
+        by_name = dict(reversed(header))
+        if [name for name, _ in header] != list(run.channels[: len(header)]):
+            renamed_only = len(run.channels) == len(header) and all(
+                name == own or name not in by_name for name, (own, _) in zip(run.channels, header, strict=True)
+            )
+            # A new name at the end may be a channel that was added after the last one was dropped.
+            kept = given[:-1] if renamed_only else []
+            return [kept[i] if i < len(kept) else by_name.get(name, "") for i, name in enumerate(run.channels)]
+    elif len(given) > len([name for name in run.channels if name not in (getattr(run, "mc", None) or {})]):
+        raise ReadError(
+            "it has more units than channels, as after pCrunch's drop_channel, and its file cannot tell whose each "
+            "unit is. Drop the same entries from its list `units`, or leave the channels in"
+        )
+    return [*given, *[""] * len(run.channels)][: len(run.channels)]
+
+
+def _header(path: Path) -> list[tuple[str, str]]:
+    try:
+        with (open_outb if path.suffix.casefold() == ".outb" else open_out)(path) as source:
+            return [("Time", "s"), *zip(source.names, source.units, strict=True)]
+    except (ReadError, OSError):
+        return []

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from wtx_plugin.api import job
-from wtx_plugin.base.errors import ConfigError
+from wtx_plugin.api.inputs import named_runs, open_run
+from wtx_plugin.base.errors import ConfigError, ReadError
+from wtx_plugin.campaign.column_map import ColumnMap
 from wtx_plugin.config.model import site_table
 from wtx_plugin.config.options import normal_dlc
 from wtx_plugin.core import dlcs
-from wtx_plugin.io import toolkits, units
+from wtx_plugin.io import names, toolkits, units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +28,7 @@ def extrapolationPostPro(
     channels: Sequence[str] | None = None,
     *,
     site: Site,
-    ColMap: Mapping[str, str] | None = None,
+    ColMap: Mapping[str, str | Sequence[str]] | None = None,
     ColKeep: Sequence[str] | None = None,
     skip: float = 0,
     case: Mapping[str, Any] | None = None,
@@ -42,7 +46,8 @@ def extrapolationPostPro(
     site : str or mapping
         An IEC class such as ``"IB"``, or the keys of ``[site]``.
     ColMap : mapping, optional
-        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+        New columns from old ones, as for the toolbox's ``remap_df``: a name, a formula such as
+        ``"{RootMyb1_[kN-m]} / 1000"``, or a list of alternatives.
     ColKeep : list of str, optional
         The toolbox's name for `channels`.
     skip : float
@@ -74,7 +79,7 @@ def contemporaneousPostPro(
     *,
     dlc: str | None = None,
     site: Site | None = None,
-    ColMap: Mapping[str, str] | None = None,
+    ColMap: Mapping[str, str | Sequence[str]] | None = None,
     ColKeep: Sequence[str] | None = None,
     skip: float = 0,
     case: Mapping[str, Any] | None = None,
@@ -95,7 +100,8 @@ def contemporaneousPostPro(
     site : str or mapping
         An IEC class such as ``"IB"``, or the keys of ``[site]``. With it, DLC 1.1 is extrapolated.
     ColMap : mapping, optional
-        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+        New columns from old ones, as for the toolbox's ``remap_df``: a name, a formula such as
+        ``"{RootMyb1_[kN-m]} / 1000"``, or a list of alternatives.
     ColKeep : list of str, optional
         The toolbox's name for `channels`.
     skip : float
@@ -132,7 +138,7 @@ def contoursPostPro(
     pairs: Sequence[Sequence[str]] | None = None,
     *,
     site: Site | None = None,
-    ColMap: Mapping[str, str] | None = None,
+    ColMap: Mapping[str, str | Sequence[str]] | None = None,
     skip: float = 0,
     case: Mapping[str, Any] | None = None,
     **options: Any,
@@ -148,7 +154,8 @@ def contoursPostPro(
     site : str or mapping
         An IEC class such as ``"IB"``, or the keys of ``[site]``. Without it there are only contours at one wind speed.
     ColMap : mapping, optional
-        New column names for old ones. A value with braces is a formula: ``"{RootMyb1_[kN-m]} / 1000"``.
+        New columns from old ones, as for the toolbox's ``remap_df``: a name, a formula such as
+        ``"{RootMyb1_[kN-m]} / 1000"``, or a list of alternatives.
     skip : float
         Seconds of transient to drop.
     case : mapping, optional
@@ -178,7 +185,7 @@ def lifetimePostPro(
     channels: Sequence[str] | None = None,
     *,
     site: Site,
-    ColMap: Mapping[str, str] | None = None,
+    ColMap: Mapping[str, str | Sequence[str]] | None = None,
     ColKeep: Sequence[str] | None = None,
     skip: float = 0,
     case: Mapping[str, Any] | None = None,
@@ -218,35 +225,38 @@ def _run(
     data: Mapping[str, Any],
     channels: Sequence[str] | None,
     site: Site | None,
-    column_map: Mapping[str, str] | None,
+    column_map: Mapping[str, str | Sequence[str]] | None,
     skip: float,
     case: Mapping[str, Any] | None,
     options: Mapping[str, Any],
 ) -> pd.DataFrame:
-    derived = {units.split_label(new)[0]: _mapped(new, old) for new, old in (column_map or {}).items()}
-    derived = {name: spec for name, spec in derived.items() if spec}
+    mapping = ColumnMap.parse(column_map or {})
+    made = [units.split_label(new)[0] for new in mapping.entries]
     config = {
         "steps": steps,
-        "channels": channels or list(derived) or ["*"],
+        "channels": channels or made or ["*"],
         "skip": skip,
-        "derived": derived,
         "site": site_table(site),
         "case": [{"dlc": dlc, **(case or {})} for dlc in data],
         steps[-1]: options,
     }
-    results = job.run(config, data=data)
+    data = {dlc: list(runs) if isinstance(runs, Iterator) else runs for dlc, runs in data.items()}
+    with job.job_of(config, data, jobs=None, cache=False) as work:
+        work.column_map = _tried(mapping, data, [] if channels else made) if made else None
+        results = work.run()
     for message in results.warnings:
         warnings.warn(message, stacklevel=3)
     return results[steps[-1]].table
 
 
-def _mapped(new: str, old: str) -> dict[str, Any]:
-    """A `ColMap` entry as a derived channel; empty if it changes nothing."""
-    name, unit = units.split_label(new)
-    if "{" not in old and units.split_label(old)[0] == name:
-        return {}
-    spec = {"expression": old.replace("np.", "")} if "{" in old else {"channel": old}
-    return spec | ({"unit": unit} if unit != units.NO_UNIT else {})
+def _tried(mapping: ColumnMap, data: Mapping[str, Any], wanted: Sequence[str]) -> ColumnMap:
+    """With the units of the first run that opens. A mistake in the map shows there, before all runs are read."""
+    for _, run in (each for runs in data.values() for each in named_runs(runs)):
+        with suppress(ReadError), open_run(run) as source:
+            if faults := [fault for name, fault in mapping.faults_in(source).items() if name in wanted]:
+                raise ConfigError("\n".join(faults))
+            return replace(mapping, usual_units=dict(zip(map(names.key, source.names), source.units, strict=True)))
+    return mapping
 
 
 def register_postpro() -> list[str]:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from wtx_plugin.base.errors import ConfigError, first_few
 from wtx_plugin.base.notes import Notes
+from wtx_plugin.campaign.column_map import ColumnMap
 from wtx_plugin.campaign.run_table import ListedRun
 from wtx_plugin.config.model import Case
 from wtx_plugin.io.series import modules
@@ -49,6 +50,7 @@ class Input:
     """The other files that belong to it: those of its modules, or of a format that spreads a run over several."""
     origin: Path | None = None
     listed: ListedRun | None = None
+    column_map: ColumnMap | None = None
 
 
 @dataclass

@@ -8,8 +8,8 @@ from pathlib import Path
 from wtx_plugin.base.errors import ConfigError, prefixed
 from wtx_plugin.config.options import describe
 from wtx_plugin.config.toml_file import read_toml
-from wtx_plugin.pipeline.loading import find_plugins
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.loading import find_plugins
+from wtx_plugin.pipeline.plugins.registry import Registry
 from wtx_plugin.pipeline.settings import listed_plugins
 
 

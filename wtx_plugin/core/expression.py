@@ -4,7 +4,6 @@ import ast
 import functools
 import math
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -24,6 +23,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Div: np.divide,
     ast.Pow: np.power,
     ast.Mod: np.mod,
+    ast.FloorDiv: np.floor_divide,
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
@@ -33,6 +33,7 @@ _UNARY = {
     "radians": np.radians, "degrees": np.degrees,
 }  # fmt: skip
 _FOLDED = {"min": np.minimum, "max": np.maximum, "hypot": np.hypot, "atan2": np.arctan2}
+_OF_THE_RUN = {name: getattr(np, name) for name in ("mean", "median", "std", "max", "min", "amax", "amin")}
 _KEEPS_UNIT = (np.add, np.subtract, np.negative, np.positive, np.abs, np.minimum, np.maximum, np.hypot)
 
 
@@ -73,6 +74,8 @@ class Expression:
                     return float(value)
                 case ast.Name(id="pi"):
                     return math.pi
+                case ast.Attribute(value=ast.Name(id="np"), attr="pi" | "e" as constant):
+                    return float(getattr(math, constant))
                 case ast.Name(id=name):
                     found[braced.get(name, name)] = None
                     return braced.get(name, name)
@@ -82,16 +85,17 @@ class Expression:
                     function, arguments = _OPERATORS[type(node.op)], [node.operand]
                 case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                     function = _function(name, len(arguments))
+                case ast.Call(func=ast.Attribute(value=ast.Name(id="np"), attr=name), args=arguments, keywords=[]):
+                    function = _of_numpy(name, len(arguments))
                 case _:
                     raise ConfigError(f"{text[:80]!r} may hold only numbers, names, + - * / ^ % and functions")
             return _Call(function, tuple([build(argument, depth + 1) for argument in arguments]))
 
         source = " ".join(re.sub(r"\{([^{}]+)\}", stand_in, text).replace("^", "**").split())
         try:
-            if "#" in source:
-                raise SyntaxError("# is not an operator")
-            with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(source, mode="eval")
+            if foreign := re.search(r"[#'\"\\]|(?<![\w.])[\d.]+(?:and|else|for|i[fns]|not|or)", source):
+                raise SyntaxError(f"{foreign[0]} has no meaning in one")
+            tree = ast.parse(source, mode="eval")
             root = build(tree.body, 0)
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError) as error:
             reason = getattr(error, "msg", None) or "it is too large or too deeply nested"
@@ -107,8 +111,11 @@ class Expression:
             arguments = [walk(argument) for argument in node.arguments]
             return functools.reduce(node.function, arguments) if arguments[1:] else node.function(*arguments)
 
-        with np.errstate(all="ignore"):
-            return np.asarray(walk(self._root), float)
+        try:
+            with np.errstate(all="ignore"):
+                return np.asarray(walk(self._root), float)
+        except TypeError as error:  # one of numpy's functions for whole numbers
+            raise ConfigError(f"the expression cannot be worked out: {error}") from None
 
     def unit(self, units: Mapping[str, str]) -> str | None:
         """The unit where sums and extremes make it certain. Adding unlike units is refused."""
@@ -138,3 +145,11 @@ def _function(name: str, count: int) -> Callable[..., Any]:
     if (count != 1) if name in _UNARY else (count < 2 or (name == "atan2" and count != 2)):
         raise ConfigError(f"{name} cannot take {count} argument(s)")
     return _UNARY[name] if name in _UNARY else _FOLDED[name]
+
+
+def _of_numpy(name: str, count: int) -> Callable[..., Any]:
+    """As the toolbox's formulas use them: numpy's functions of each element, and a few statistics of the whole run."""
+    function = vars(np).get(name)
+    if isinstance(function, np.ufunc) and (function.nin, function.nout, function.signature) == (count, 1, None):
+        return function
+    return _OF_THE_RUN[name] if name in _OF_THE_RUN and count == 1 else _function(name, count)

@@ -2,7 +2,8 @@
 
 import importlib.util
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
+from typing import Any
 
 from wtx_plugin.base.errors import ConfigError
 
@@ -42,3 +43,16 @@ def load(name: str) -> ModuleType:
         return importlib.import_module(name)
     except ImportError as error:
         raise ConfigError(f"{name} cannot be imported: {error}. Install it with: {INSTALL}") from error
+
+
+def printing_to(lines: list[str], function: Any) -> Any:
+    """A copy of a toolkit's function that adds to `lines` what it, or another function of its module, would print.
+
+    Redirecting `sys.stdout` would catch the output of every other thread too.
+    """
+    space = dict(function.__globals__, print=lambda *words, **_: lines.extend(" ".join(map(str, words)).splitlines()))
+    for name, each in function.__globals__.items():
+        if isinstance(each, FunctionType) and each.__globals__ is function.__globals__:
+            space[name] = FunctionType(each.__code__, space, name, each.__defaults__, each.__closure__)
+            space[name].__kwdefaults__ = each.__kwdefaults__
+    return space[function.__name__]

@@ -17,7 +17,7 @@ from wtx_plugin.base.errors import OutputError, PluginError, first_few
 from wtx_plugin.base.signals import signals_held
 from wtx_plugin.base.workers import side_by_side
 from wtx_plugin.interface.results import Results
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 from wtx_plugin.writers.drawing import processes_for
 from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
 

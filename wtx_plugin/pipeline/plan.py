@@ -34,8 +34,8 @@ from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.inputs.headers import Headers
 from wtx_plugin.pipeline.inputs.opening import open_input, with_module_files
-from wtx_plugin.pipeline.loading import PluginSpec
-from wtx_plugin.pipeline.plugins import BUILT_IN, Registry
+from wtx_plugin.pipeline.plugins.loading import PluginSpec
+from wtx_plugin.pipeline.plugins.registry import BUILT_IN, Registry
 from wtx_plugin.pipeline.settings import Settings, read_settings
 from wtx_plugin.steps.contours.step import Contours
 from wtx_plugin.steps.lifetime.step import Lifetime

@@ -17,6 +17,7 @@ import numpy as np
 from wtx_plugin.base.errors import ConfigError, PluginError, first_few
 from wtx_plugin.base.notes import Note, Notes
 from wtx_plugin.base.stamps import package_stamp
+from wtx_plugin.campaign.column_map import ColumnMap
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
 from wtx_plugin.campaign.maxima import TableCase
 from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
@@ -37,9 +38,9 @@ from wtx_plugin.pipeline.execute import Execution
 from wtx_plugin.pipeline.folder import check_folder, write_folder
 from wtx_plugin.pipeline.inputs.headers import sample_headers
 from wtx_plugin.pipeline.inputs.other_files import set_aside_other_files
-from wtx_plugin.pipeline.loading import find_plugins
 from wtx_plugin.pipeline.plan import CHECKSUM, LONG_TERM, STEP_PREFIX, Plan, Recipe
-from wtx_plugin.pipeline.plugins import NAME, Registry
+from wtx_plugin.pipeline.plugins.loading import find_plugins
+from wtx_plugin.pipeline.plugins.registry import NAME, Registry
 from wtx_plugin.pipeline.settings import Settings, listed_plugins, read_settings
 from wtx_plugin.pipeline.tracing import Tracer
 from wtx_plugin.pipeline.versions import versions
@@ -88,6 +89,7 @@ class Job:
     plugins: Sequence[object] = ()
     memory: Mapping[int, InMemory] = field(default_factory=dict)
     progress: Progress | None = None
+    column_map: ColumnMap | None = None
 
     def run(self) -> Results:
         """Do it all."""
@@ -138,10 +140,13 @@ class Job:
         memory = {listing.blocks.index(block): runs for block, runs in self.memory.items()}
         inventory = take_inventory(config.case, self.base, memory, listing.runs, notes)
         set_aside_other_files(inventory, self.base, registry, notes)
+        if self.column_map:
+            inventory.inputs = [replace(item, column_map=self.column_map) for item in inventory.inputs]
         tables = {i: TableCase(case, self.base) for i, case in enumerate(config.case) if case.maxima}
 
         # The code of a plugin that is passed as an object cannot be told from another's.
-        folder = self.base / config.cache if self.cache and not self.plugins else None
+        is_known = registry.stamp() is not None and not self.plugins
+        folder = self.base / config.cache if self.cache and is_known else None
         code = (
             digest(package_stamp(sys.modules["wtx_plugin"], whole=True), np.__version__, registry.stamp())
             if folder

@@ -11,7 +11,7 @@ from wtx_plugin.base.errors import ConfigError, PluginError, did_you_mean, pick
 from wtx_plugin.config.model import Config
 from wtx_plugin.config.options import Options, validate
 from wtx_plugin.interface.step import Step
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 
 @dataclass(frozen=True)

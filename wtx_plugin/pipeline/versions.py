@@ -5,7 +5,7 @@ import platform
 from collections.abc import Sequence
 
 from wtx_plugin._version import __version__
-from wtx_plugin.pipeline.loading import PluginSpec
+from wtx_plugin.pipeline.plugins.loading import PluginSpec
 
 _LIBRARIES = ("numpy", "scipy", "pandas")
 

@@ -1,15 +1,14 @@
 """Post-processors of openfast_toolbox or welib as steps, on the pipeline's single read."""
 
-import contextlib
-import io
 import math
 from collections.abc import Sequence
+from importlib import metadata
 from typing import Annotated, ClassVar, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field
 
-from wtx_plugin.base.errors import ReadError
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.frames import frame
 from wtx_plugin.base.stamps import package_stamp
 from wtx_plugin.campaign.model import Record
@@ -49,6 +48,10 @@ class FatigueOptions(_ToolboxOptions):
     method: Literal["rainflow_windap", "rainflow_astm", "fatpack"] = Field(
         default="rainflow_windap", description="Counting."
     )
+
+
+def _described(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"
 
 
 _OptionsT = TypeVar("_OptionsT", bound=_ToolboxOptions)
@@ -106,18 +109,25 @@ class Averages(_ToolboxStep[AveragesOptions]):
             units.label(name, unit): run[name] * units.factor(run.unit(name), unit)
             for name, unit in self._rotor.items()
         }
-        window = self.options.window
-        if self.options.method == "periods_omega" and window is None:  # their default for it does not work
-            window = math.floor(run.duration * float(rotor["RotSpeed_[rpm]"].mean()) / 60)
-        window = int(window) if window and self.options.method == "periods" else window
-        average = toolkits.load(self.module).averageDF
+        method, window = self.options.method, self.options.window
+        if method == "periods_omega":
+            method, window = "constantwindow", self._seconds_of_revolutions(run, float(rotor["RotSpeed_[rpm]"].mean()))
+        average = toolkits.printing_to(run.warnings, toolkits.load(self.module).averageDF)
         try:
-            with contextlib.redirect_stdout(io.StringIO()) as said:
-                found = average(frame({"Time_[s]": run.time} | columns | rotor), self.options.method, window)
-        except Exception as error:  # they raise all kinds
-            raise ReadError(f"{self.module}.averageDF failed on it: {type(error).__name__}: {error}") from error
-        run.warnings += said.getvalue().splitlines()
+            table = frame({"Time_[s]": run.time} | columns | rotor)
+            found = average(table, method, int(window) if window and method == "periods" else window)
+        except Exception as error:  # they raise all kinds. The run itself is sound, and other steps need it.
+            run.warnings.append(f"{self.module}.averageDF fails, so its averages are empty: {_described(error)}")
+            return {"values": np.full((len(columns), 1), np.nan)}
         return {"values": found[list(columns)].to_numpy(float).T}
+
+    def _seconds_of_revolutions(self, run: Run, rpm: float) -> float | None:
+        """The window that they document for `periods_omega`. Their own code for it fails on an unset variable."""
+        in_run = run.duration * abs(rpm) / 60
+        if in_run < (self.options.window or 1):
+            run.warnings.append("its rotor makes too few revolutions for the window, so the whole run is averaged")
+            return None
+        return min((self.options.window or math.floor(in_run)) * 60 / abs(rpm), run.duration)
 
     def compute(self, campaign: Campaign) -> StepResult:
         return StepResult(frame([keys | {"average": values[0]} for keys, values in self._rows(campaign)]))
@@ -144,8 +154,18 @@ class Fatigue(_ToolboxStep[FatigueOptions]):
                     method=options.method,
                 )
             if not np.isfinite(values[i]).all():
-                run.warnings.append(f"{self.module} finds no cycles in {name}, so its equivalent load is empty")
+                run.warnings.append(f"the equivalent load of {name} is empty: {self.module} {self._failure(run[name])}")
         return {"values": values}
+
+    def _failure(self, values: Array) -> str:
+        """Their `equivalent_load` turns any error into NaN, so the counting is repeated to show it."""
+        try:
+            count = toolkits.load(self.module).find_range_count
+            count(values.copy(), bins=self.options.bins, method=self.options.method, binStartAt0=False)
+        except Exception as error:
+            remedy = '; method = "rainflow_astm" does not use that code' * (self.options.method == "fatpack")
+            return f"fails with {_described(error)} (pandas {metadata.version('pandas')}){remedy}"
+        return "finds no cycles in it"
 
     def compute(self, campaign: Campaign) -> StepResult:
         table = frame(

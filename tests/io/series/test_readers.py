@@ -10,7 +10,7 @@ from tests.support import EXAMPLE, FORMATS, SHARED, out_text, read, series, stat
 from wtx_plugin import ReadError, WtxError
 from wtx_plugin.io.series import column_store, out, outb
 from wtx_plugin.pipeline.inputs.opening import open_source
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 TABLES = arrays(float, st.tuples(st.integers(2, 30), st.integers(1, 5)), elements=st.floats(-1e6, 1e6, width=32))
 

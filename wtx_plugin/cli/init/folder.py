@@ -22,7 +22,7 @@ from wtx_plugin.io import names, units
 from wtx_plugin.io.series.modules import is_module_file
 from wtx_plugin.pipeline.inputs.opening import open_source
 from wtx_plugin.pipeline.inputs.other_files import name_pattern, why_no_run
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 UNNAMED = "other"
 

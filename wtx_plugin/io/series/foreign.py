@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import threading
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -23,8 +24,10 @@ def open_foreign(path: Path) -> Source:
         reader = toolkits.load(name)
     except ConfigError as error:
         raise ReadError(str(error)) from None
+    # Their remarks would spoil a table on standard output. Threads share it, so only the main one may turn it aside.
+    is_main = threading.current_thread() is threading.main_thread()
     try:
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()) if is_main else contextlib.nullcontext():
             content = reader.read(str(path)).toDataFrame()
     except Exception as error:  # they raise all kinds
         raise ReadError(f"{name} cannot read it: {type(error).__name__}: {error}") from error

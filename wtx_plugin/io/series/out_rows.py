@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -52,15 +51,11 @@ class RowParser:
         select = self.separator is not None
         if self.separator and any(line.count(self.separator) != self.width - 1 for line in lines):
             return None
+        if not any(map(str.strip, lines)):
+            return None
         try:
-            with warnings.catch_warnings(action="ignore"):
-                values = np.loadtxt(
-                    lines,
-                    delimiter=self.separator,
-                    comments=None,
-                    usecols=self.wanted if select else None,
-                    ndmin=2,
-                )
+            columns = self.wanted if select else None
+            values = np.loadtxt(lines, delimiter=self.separator, comments=None, usecols=columns, ndmin=2)
         except ValueError:
             return None
         if select:

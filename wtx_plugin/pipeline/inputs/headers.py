@@ -14,7 +14,7 @@ from wtx_plugin.io import names, units
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.cache import Cache
 from wtx_plugin.pipeline.inputs.opening import open_input, with_module_files
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 _SAMPLE = 3
 

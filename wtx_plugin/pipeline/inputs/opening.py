@@ -6,8 +6,8 @@ from wtx_plugin.base.errors import ReadError
 from wtx_plugin.campaign.files import Input
 from wtx_plugin.io.series import modules
 from wtx_plugin.io.series.source import Source
-from wtx_plugin.pipeline.loading import find_plugins
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.loading import find_plugins
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 
 def open_source(path: Path, registry: Registry) -> Source:
@@ -24,7 +24,8 @@ def open_source(path: Path, registry: Registry) -> Source:
 
 def open_input(item: Input, registry: Registry) -> Source:
     """Open a run, in memory or on disk."""
-    return item.open() if item.open else open_source(item.path or Path(item.name), registry)
+    source = item.open() if item.open else open_source(item.path or Path(item.name), registry)
+    return item.column_map.applied_to(source) if item.column_map else source
 
 
 def open_lone_file(path: Path) -> Source:

@@ -10,7 +10,7 @@ from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.files import Input, Inventory
 from wtx_plugin.io.series.out import NO_HEADER
 from wtx_plugin.pipeline.inputs.opening import open_source
-from wtx_plugin.pipeline.plugins import Registry
+from wtx_plugin.pipeline.plugins.registry import Registry
 
 
 def name_pattern(name: str) -> str:

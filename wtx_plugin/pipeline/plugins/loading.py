@@ -7,8 +7,8 @@ import importlib
 import linecache
 import os
 import sys
-import sysconfig
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -16,6 +16,10 @@ from types import ModuleType
 
 from wtx_plugin.base.errors import PluginError
 from wtx_plugin.base.stamps import package_stamp
+from wtx_plugin.pipeline.plugins import helpers
+
+_ONE_AT_A_TIME = threading.RLock()
+"""The threads of a Dask worker share its imports."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,48 @@ def find_plugins(listed: Iterable[str], base: Path) -> list[PluginSpec]:
     return list(found.values())
 
 
-def load(spec: PluginSpec) -> object:
-    """Import a plugin."""
+@dataclass(frozen=True)
+class Loaded:
+    """`stamp` changes with the code of the plugin and of all that it imports. It is None if that code is not known."""
+
+    plugin: object
+    stamp: list[object] | None
+
+
+def load_all(specs: Sequence[PluginSpec]) -> list[Loaded]:
+    """Import the plugins of one pipeline. Each plugin file can import the files beside it."""
+    if not specs:
+        return []
+    folders = [None if spec.source is None else os.path.dirname(os.path.abspath(spec.target)) for spec in specs]
+    with _ONE_AT_A_TIME:
+        helpers.prepare_imports(list(filter(None, folders)))
+        return [_with_helpers(spec, folder) for spec, folder in zip(specs, folders, strict=True)]
+
+
+def _with_helpers(spec: PluginSpec, folder: str | None) -> Loaded:
+    package = spec.target.partition(":")[0].partition(".")[0] if spec.source is None else ""
+    before = set(sys.modules)
+    try:
+        plugin = _load(spec)
+    finally:  # a plugin that fails may have imported the very helper that is about to be mended
+        used = helpers.helpers_of((spec.source or b"").decode(errors="replace"), folder, [package])
+        # Which installed packages are new depends on what was imported before, so they stay out of the stamp.
+        new = {name.partition(".")[0] for name in sys.modules.keys() - before} - before
+        used |= {name: each for name, each in helpers.helpers_of("", None, new).items() if not each.installed}
+        is_known = helpers.are_as_on_disk(used, before)
+    for name, each in used.items():
+        beside = Path(spec.target).with_name(f"{name}.py")
+        is_helper = folder and not each.installed and beside.is_file() and not beside.samefile(spec.target)
+        if is_helper and not beside.samefile(each.places[0]):
+            raise PluginError(
+                f"plugin {spec.name} imports {name} and has {beside.name} beside it, but Python finds {each.places[0]} "
+                "first. Rename one of the two."
+            )
+    whole = package_stamp(sys.modules[package], whole=True) if package in sys.modules else []
+    return Loaded(plugin, [spec, whole, sorted(used.items())] if is_known else None)
+
+
+def _load(spec: PluginSpec) -> object:
     try:
         if spec.source is None:
             module, _, attribute = spec.target.partition(":")
@@ -66,20 +110,3 @@ def load(spec: PluginSpec) -> object:
         return plugin
     except (Exception, SystemExit) as error:
         raise PluginError(f"plugin {spec.name} failed to load: {type(error).__name__}: {error}") from error
-
-
-def code_stamp(spec: PluginSpec, plugin: object) -> list[object]:
-    """Changes when the plugin's code changes, or that of a module that it imports at its top."""
-    modules = {getattr(plugin, "__name__", ""), spec.target.partition(":")[0] if spec.source is None else ""}
-    for value in getattr(plugin, "__dict__", {}).values():
-        modules.add(value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", ""))
-    tops = sorted({name.partition(".")[0] for name in modules if isinstance(name, str)})
-    own = spec.target.partition(":")[0].partition(".")[0]
-    stamps: list[object] = [spec]
-    for top in tops:
-        module = sys.modules.get(top)
-        if module is None or top in sys.stdlib_module_names or top.startswith("wtx_file_plugin_"):
-            continue
-        installed = str(getattr(module, "__file__", "")).startswith(sysconfig.get_path("purelib"))
-        stamps.append(package_stamp(module, whole=top == own or not installed))
-    return stamps

@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import re
 import sys
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,8 +16,8 @@ from wtx_plugin.base.errors import PluginError, WtxError, did_you_mean
 from wtx_plugin.base.workers import frames_of
 from wtx_plugin.config.model import Config
 from wtx_plugin.interface import hookspecs
-from wtx_plugin.pipeline import builtin
-from wtx_plugin.pipeline.loading import PluginSpec, code_stamp, load
+from wtx_plugin.pipeline.plugins import builtin
+from wtx_plugin.pipeline.plugins.loading import PluginSpec, load_all
 
 if TYPE_CHECKING:
     from wtx_plugin.core.extrapolation.estimator import Estimator
@@ -38,11 +38,11 @@ class Registry:
     def __init__(self, specs: Sequence[PluginSpec] = (), objects: Sequence[object] = ()) -> None:
         self.specs = list(specs)
         self.owners: dict[tuple[str, str], str] = {}
-        self._loaded = [load(spec) for spec in specs]
+        self._loaded = load_all(specs)
         self._manager = pluggy.PluginManager("wtx")
         self._manager.add_hookspecs(hookspecs)
         self._plugins: dict[str, object] = {}
-        named = [(spec.name, plugin) for spec, plugin in zip(specs, self._loaded, strict=True)]
+        named = [(spec.name, each.plugin) for spec, each in zip(specs, self._loaded, strict=True)]
         named += [(getattr(plugin, "__name__", type(plugin).__name__), plugin) for plugin in objects]
         for name, plugin in [(BUILT_IN, builtin), *named]:
             if not self._manager.is_registered(plugin):
@@ -59,7 +59,8 @@ class Registry:
             raise PluginError(f"plugin {name} does not fit the hooks: {error}") from error
         callers = self._manager.get_hookcallers(plugin) or []
         for caller in callers:
-            if not caller.has_spec():
+            own = [each for each in caller.get_hookimpls() if each.plugin is plugin]
+            if not (caller.has_spec() or all(each.optionalhook for each in own)):
                 known = [hook for hook in vars(hookspecs) if hook.startswith("wtx_")]
                 raise PluginError(f"plugin {name}: no hook {caller.name!r}.{did_you_mean(caller.name, known)}")
         if not callers:
@@ -72,18 +73,50 @@ class Registry:
         versions = {spec.name: spec.version for spec in self.specs}
         return [f"{name} {versions.get(name, '')}".strip() for name in self._plugins if name != BUILT_IN]
 
-    def stamp(self) -> list[object]:
-        """Changes when any plugin's code does."""
-        return [code_stamp(spec, plugin) for spec, plugin in zip(self.specs, self._loaded, strict=True)]
+    def stamp(self) -> list[object] | None:
+        """Changes when any plugin's code does. None if the code of one is not known, so that nothing may be cached."""
+        stamps: list[object] = [each.stamp for each in self._loaded]
+        return None if None in stamps else stamps
 
     def offers(self, hook: str, **arguments: object) -> Iterator[tuple[str, Any]]:
-        """What each plugin returns from a hook, item by item, with the built-in plugin last."""
-        for name in [*(name for name in self._plugins if name != BUILT_IN), BUILT_IN]:
-            others = [plugin for other, plugin in self._plugins.items() if other != name]
+        """What the plugins return from a hook, item by item, each with the plugin that it comes from.
+
+        They are called in the config's order with the built-in plugin last, unless `tryfirst` or `trylast` says
+        otherwise. pluggy's own call would not tell whose each result is.
+        """
+        every = getattr(self._manager.hook, hook).get_hookimpls()
+        wrappers = [each for each in every if each.wrapper or each.hookwrapper]
+        places = {name: place for place, name in enumerate(self._plugins)}
+        plain = sorted(
+            (each for each in every if each not in wrappers),
+            key=lambda each: (each.trylast - each.tryfirst, each.plugin_name == BUILT_IN, places[each.plugin_name]),
+        )
+        results = ((each.plugin_name, self._result_of(each, hook, arguments)) for each in plain)
+        for name, items in self._wrapped(hook, wrappers, list(results), arguments) if wrappers else results:
             with self.blame(name, f"in {hook}"):
-                for items in self._manager.subset_hook_caller(hook, others)(**arguments):
-                    for item in items:
-                        yield name, item
+                for item in () if items is None else items:
+                    yield name, item
+
+    def _result_of(self, implementation: pluggy.HookImpl, hook: str, arguments: dict[str, object]) -> Any:
+        with self.blame(implementation.plugin_name, f"in {hook}"):
+            return implementation.function(*(arguments[name] for name in implementation.argnames))
+
+    def _wrapped(
+        self, hook: str, wrappers: list[pluggy.HookImpl], results: list[tuple[str, Any]], arguments: dict[str, object]
+    ) -> Iterator[tuple[str, Iterable[Any]]]:
+        """pluggy passes the list of all results through the wrappers. What they add belongs to the outermost."""
+        manager = pluggy.PluginManager("wtx")
+        manager.add_hookspecs(hookspecs)
+        for number, each in enumerate(wrappers):
+            holder = type("Wrapper", (), {each.function.__name__: staticmethod(each.function)})
+            manager.register(holder, str(number))
+        owners = {id(result): name for name, result in results}
+        owners |= {id(item): name for name, result in results if isinstance(result, list | tuple) for item in result}
+        outermost, given = wrappers[-1].plugin_name, [lambda result=result: result for _, result in reversed(results)]
+        with self.blame(outermost, f"in {hook}"):
+            for items in getattr(manager.hook, hook).call_extra(given, arguments):
+                for item in items:
+                    yield owners.get(id(item)) or owners.get(id(items), outermost), [item]
 
     def plugins_take(self, hook: str, argument: str) -> bool:
         """Whether any plugin but the built-in one is given this argument of a hook."""
