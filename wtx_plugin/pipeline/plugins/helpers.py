@@ -35,14 +35,14 @@ class Helper:
 _imported: dict[str, Helper] = {}
 """The helpers that this process has imported for a plugin, or may yet, as their files then were."""
 _folders: dict[str, bool] = {}
-"""The folders of the plugin files now in use, each with whether it was on `sys.path` before."""
+"""The folders of all plugin files so far, each with whether it was on `sys.path` before."""
 
 
 def prepare_imports(folders: Sequence[str]) -> None:
     """Let plugins import from these folders and from no earlier plugin's, and drop the helpers that are out of date."""
     left = [folder for folder in _folders if folder not in folders]
     for folder in left:
-        if not _folders.pop(folder):
+        if not _folders[folder]:
             sys.path[:] = [entry for entry in sys.path if entry != folder]
     for folder in folders:
         _folders.setdefault(folder, folder in sys.path)
