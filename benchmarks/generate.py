@@ -1,6 +1,7 @@
 """Files for the speed benchmark. Those that exist are kept."""
 
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +12,17 @@ ROWS = 6001
 _LOADS = [
     f"{place}{kind}{axis}{end}" for place, end in (("Root", "b1"), ("TwrBs", "t")) for kind in "FM" for axis in "xyz"
 ]
-NAMES = [*_LOADS, "Wind1VelX", *(f"Load{number}" for number in range(99))]
+NAMES = [*_LOADS, "Wind1VelX", *(f"Load{number}" for number in range(987))]
 UNITS = ["(m/s)" if "Vel" in name else "(kN)" if "F" in name else "(kN-m)" for name in NAMES]
 
 
+def smooth_noise(rng: np.random.Generator, channels: int) -> Array:
+    """[row, channel] of unit variance, cut from one long record so that thousands of files are quick to make."""
+    return np.array([_NOISE[start : start + ROWS] for start in rng.integers(len(_NOISE) - ROWS, size=channels)]).T
+
+
 def _series(rng: np.random.Generator, channels: int, speed: float) -> Array:
-    """Smooth noise, cut from one long record so that thousands of files are quick to make."""
-    starts = rng.integers(len(_NOISE) - ROWS, size=channels)
-    values = np.array([_NOISE[start : start + ROWS] for start in starts]).T * (50 + 10 * speed) + 1000
+    values = smooth_noise(rng, channels) * (50 + 10 * speed) + 1000
     values[:, NAMES.index("Wind1VelX")] = speed + (values[:, 0] - values[:, 0].mean()) / 100
     return np.asarray(values)
 
@@ -26,18 +30,18 @@ def _series(rng: np.random.Generator, channels: int, speed: float) -> Array:
 _NOISE = np.convolve(np.random.default_rng(0).standard_normal(2_000_000), np.hanning(30), "valid") / 3.3
 
 
-def _header(values: Array, rows: int) -> tuple[bytes, bytes]:
+def packed(values: Array, rows: int, names: Sequence[str] = NAMES, units: Sequence[str] = UNITS) -> tuple[bytes, bytes]:
     """The header of a FileID 4 file of `rows` rows, and the packed `values`."""
     count = values.shape[1]
-    scales = (65535 / np.ptp(values, axis=0)).astype("<f4")
+    scales = (65535 / np.maximum(np.ptp(values, axis=0), 1.0)).astype("<f4")
     offsets = (-32768 - scales * values.min(axis=0)).astype("<f4")
-    labels = "".join(label.ljust(10) for label in ["Time", *NAMES[:count], "(s)", *UNITS[:count]])
+    labels = "".join(label.ljust(10) for label in ["Time", *names[:count], "(s)", *units[:count]])
     head = struct.pack("<hhiidd", 4, 10, count, rows, 0, 0.1) + scales.tobytes() + offsets.tobytes()
-    packed = np.clip(np.round(values * scales + offsets), -32768, 32767).astype("<i2")
-    return head + struct.pack("<i", 9) + b"Benchmark" + labels.encode(), packed.tobytes()
+    whole = np.clip(np.round(values * scales + offsets), -32768, 32767).astype("<i2")
+    return head + struct.pack("<i", 9) + b"Benchmark" + labels.encode(), whole.tobytes()
 
 
-def campaign(folder: Path, count: int, suffix: str, channels: int = len(NAMES)) -> None:
+def campaign(folder: Path, count: int, suffix: str, channels: int = 112) -> None:
     """Ten-minute runs at 4 to 24 m/s."""
     folder.mkdir(parents=True, exist_ok=True)
     for number in range(count):
@@ -47,9 +51,14 @@ def campaign(folder: Path, count: int, suffix: str, channels: int = len(NAMES)) 
             continue
         values = _series(np.random.default_rng(number), channels, speed)
         if suffix == ".outb":
-            path.write_bytes(b"".join(_header(values, ROWS)))
+            path.write_bytes(b"".join(packed(values, ROWS)))
         else:
-            head = "\nBenchmark\n\n\n\n\n" + "\t".join(["Time", *NAMES]) + "\n" + "\t".join(["(s)", *UNITS])
+            head = (
+                "\nBenchmark\n\n\n\n\n"
+                + "\t".join(["Time", *NAMES[:channels]])
+                + "\n"
+                + "\t".join(["(s)", *UNITS[:channels]])
+            )
             table = np.column_stack([np.arange(ROWS) / 10, values])
             np.savetxt(path, table, ["%10.4f"] + ["%10.3E"] * channels, "\t", header=head, comments="")
 
@@ -57,7 +66,7 @@ def campaign(folder: Path, count: int, suffix: str, channels: int = len(NAMES)) 
 def huge_file(path: Path) -> None:
     """2 GB: one run, repeated."""
     if not path.exists():
-        head, block = _header(_series(np.random.default_rng(0), len(NAMES), 12), 1600 * ROWS)
+        head, block = packed(_series(np.random.default_rng(0), 112, 12), 1600 * ROWS)
         with open(path, "wb") as file:
             file.write(head)
             file.writelines([block] * 1600)

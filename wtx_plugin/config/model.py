@@ -269,6 +269,7 @@ class Config(Options):
     )
     strict: bool = Field(default=False, description="End with exit status 3 if there is any warning.")
     cache: PathText = Field(default=".wtx-cache", description="Folder of the per-run cache.")
+    cache_megabytes: float = Field(default=1000, gt=0, description="The most that the cache may hold.")
     writers: Names | None = Field(default=None, description="Which of `csv`, `xlsx`, `report` run. Default: all.")
     figure_format: Annotated[Literal["svg", "png"], lower] = Field(default="svg", description="Of the figure files.")
     site: Site | None = Field(default=None, description="The `[site]` table.")

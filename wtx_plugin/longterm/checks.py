@@ -150,7 +150,8 @@ class Checks:
     def _below_observed(self) -> Iterator[Finding]:
         fit = self._tail.fit
         tops = [float(sample.maxima.max()) for sample in fit.samples] if fit.per_bin else [fit.observed]
-        ended = [i for i, top in enumerate(tops) if not fit.parts[i].sf(top - 1e-6 * (abs(top) + fit.spread)) > 0]
+        just_below = np.array([top - 1e-6 * (abs(top) + fit.spread) for top in tops])
+        ended = np.flatnonzero(~(fit.sf_by_part(just_below).diagonal() > 0)).tolist()
         if ended:
             bins = [str(self._tail.bins[self._tail.estimate.bins[i]]) for i in ended]
             where = first_few(bins) if fit.per_bin else "all speeds"
@@ -173,10 +174,9 @@ class Checks:
             yield Finding("", "a governing bin fails the IEC check on the 84% quantile", warning=False)
 
     def _interval(self) -> Iterator[Finding]:
-        intervals = self._tail.intervals(self._probability)
-        lower, upper = intervals.ends[self._probability]
-        if intervals.failure:
-            yield Finding("no interval", f"no interval can be given: {intervals.failure}")
+        lower, upper = self._tail.interval(self._probability)
+        if failure := self._tail.scatter(self._probability).failure:
+            yield Finding("no interval", f"no interval can be given: {failure}")
         elif upper - lower > WIDE_INTERVAL * self._size:
             yield Finding("wide interval", "the 90% interval is wider than half the load; more seeds would narrow it")
 

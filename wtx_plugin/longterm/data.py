@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -12,13 +12,12 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation.blades import over_blades
-from wtx_plugin.core.extrapolation.estimator import Estimator, main_reason
-from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
-from wtx_plugin.core.extrapolation.sample import Sample
+from wtx_plugin.core.extrapolation.estimator import Estimator
+from wtx_plugin.core.extrapolation.sample import Sample, joined, rows_of
 from wtx_plugin.longterm.bins import WindBin, warn_of_few_seeds
 from wtx_plugin.longterm.conditions import BinChoices
 from wtx_plugin.longterm.loads import Tail
+from wtx_plugin.longterm.own_fit import Estimate, estimate_from
 from wtx_plugin.longterm.plan import LongTermPlan
 from wtx_plugin.longterm.segments import Segments
 
@@ -26,14 +25,6 @@ _KEPT_BYTES = 128 << 20
 """The memory for fits that are kept ready for resampling."""
 _BYTES_A_FIT, _BYTES_A_SEGMENT, _BYTES_A_LINE = 1 << 20, 2500, 50
 """About what such a fit takes: in itself, and for each segment of a time series or each line of a table."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A tail's fit. `bins` are the positions of `fit.samples` among all the tail's bins."""
-
-    fit: LongTerm
-    bins: list[int]
 
 
 class LongTermData:
@@ -50,6 +41,10 @@ class LongTermData:
 
         self._choices = [{label: list(map(of_segments, bins)) for label, bins in each.items()} for each in choices]
         self._every_bin = [each for by_label in self._choices for bins in by_label.values() for each in bins]
+        used = np.concatenate([np.empty(0, np.intp), *(each.members for each in self._every_bin)])
+        self._used = used if len(used) else np.arange(len(usable))
+        self.observed = cache(self._observed)
+        """A tail's largest severity in the segments that are used; NaN without data."""
         self.bins_of = cache(self._governing_variant)
         """The label of the variant that governs a tail, and its bins."""
         if usable.any():
@@ -130,15 +125,13 @@ class LongTermData:
         maxima = self.segments.maxima(tail)
         if maxima is None:
             return []
-        used = np.concatenate([np.empty(0, np.intp), *(each.members for each in self._every_bin)])
-        used = used if len(used) else np.arange(len(maxima))
+        used = self._used
         if len(used) > count:
             used = used[maxima[used] >= np.partition(maxima[used], -count)[-count]]
         ranked = used[np.argsort(-maxima[used], kind="stable")[:count]]
         return list(zip(ranked.tolist(), maxima[ranked].tolist(), strict=True))
 
-    def observed(self, tail: Tail) -> float:
-        """The largest of them; NaN without data."""
+    def _observed(self, tail: Tail) -> float:
         top = self.largest(tail, 1)
         return top[0][1] if top else math.nan
 
@@ -163,37 +156,26 @@ class LongTermData:
                 each.weight,
                 maxima[each.members],
                 self.segments.durations[each.members],
-                [extracts[i] for i in each.members] if extracts else (),
+                rows_of(extracts, each.members),
                 each.wind_exceeded,
             )
             for each in bins
         ]
 
-    def for_tail(self, tail: Tail, estimator: Estimator) -> Estimator:
-        """The form of a method that takes this tail's samples."""
-        return over_blades(estimator) if len(self.plan.members(tail)) > 1 else estimator
-
     def estimate(self, tail: Tail, estimator: Estimator) -> Estimate:
         """Fit one tail, or raise a `FitError` that says why the data cannot support it."""
         return self._fit(tail, estimator, self.bins_of(tail)[1])
 
+    def samples_to_fit(self, tail: Tail) -> list[Sample]:
+        """Those that the main method takes, or a `FitError`."""
+        if self._all_too_short:
+            raise FitError(self._all_too_short)
+        return self.samples(tail, self.plan.estimator)
+
     def _fit(self, tail: Tail, estimator: Estimator, bins: list[WindBin]) -> Estimate:
         if self._all_too_short:
             raise FitError(self._all_too_short)
-        samples = self._samples(tail, estimator, bins)
-        filled = [i for i, sample in enumerate(samples) if len(sample)]
-        if not filled:
-            raise FitError("no run lies between cut-in and cut-out")
-        if all(len(samples[i]) == 1 for i in filled):
-            hint = "; split = true cuts long runs into ten-minute seeds" if samples[filled[0]].duration > 1150 else ""
-            raise FitError(f"each wind bin has only one seed, which shows no scatter to fit{hint}")
-        if all(samples[i].constant for i in filled):
-            raise FitError("it is constant: its extreme is the same in every run of a bin")
-        fit = self.for_tail(tail, estimator).fit([samples[i] for i in filled])
-        if fit.skipped and sum(fit.weights) < 0.5 * sum(each.weight for each in bins):
-            reason = main_reason([samples[i] for i in filled], fit.skipped)
-            raise FitError(f"most of the time falls in bins that have no fit: {reason}")
-        return Estimate(fit, [number for i, number in enumerate(filled) if i not in fit.skipped])
+        return estimate_from(self.plan.for_tail(tail, estimator), self._samples(tail, estimator, bins))
 
 
 def _over_blades(by_blade: list[list[Sample]]) -> list[Sample]:
@@ -201,7 +183,7 @@ def _over_blades(by_blade: list[list[Sample]]) -> list[Sample]:
     samples = []
     for blades in zip(*by_blade, strict=True):
         maxima = np.array([blade.maxima for blade in blades])
-        worst = maxima.argmax(axis=0).tolist() if blades[0].extracts else []
-        extracts = [blades[blade].extracts[run] for run, blade in enumerate(worst)]
+        worst = maxima.argmax(axis=0) * len(blades[0]) + np.arange(len(blades[0]))
+        extracts = rows_of(joined([blade.extracts for blade in blades]), worst)
         samples.append(replace(blades[0], maxima=maxima.max(axis=0), extracts=extracts, blades=blades))
     return samples

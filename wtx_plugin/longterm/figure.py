@@ -29,7 +29,7 @@ def thinned_ranks(count: int, most: int) -> Indices:
 def exceedance_chart(tail: TailFit, label: str, sign: float) -> Chart:
     """The runs, the fit, its interval and the levels of the config's return periods."""
     fit = tail.fit
-    levels = {p: (lower, tail.level(p), upper) for p, (lower, upper) in tail.intervals(tail.rarest).ends.items()}
+    levels = {p: (lower, tail.level(p), upper) for p, (lower, upper) in tail.intervals().items()}
     (lower, level, upper), heights = sign * np.array(list(levels.values())).T, _paper(list(levels))
     loads, seen = _runs(fit)
     x = np.linspace(loads[int(0.9 * (len(loads) - 1))], max(fit.observed, *(sign * level)) + fit.spread, 80)

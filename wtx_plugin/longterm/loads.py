@@ -173,7 +173,9 @@ def time_series(load: Load, run: Run) -> Array:
     """The values in a run of a load in its standard form."""
     if load.kind == "channel":
         return run[load.channels[0]]
-    x, y = run[load.channels[0]], run[load.channels[1]] * (load.y_factor or 0.0)
+    x, y = run[load.channels[0]], run[load.channels[1]]
+    if load.y_factor != 1:
+        y = y * (load.y_factor or 0.0)
     if load.kind == "resultant":
         return np.asarray(np.sqrt(x * x + y * y))
     angle = math.radians(load.angle)

@@ -1,9 +1,12 @@
 """The loads that the steps have asked for, the method that fits them, and what that needs of each run."""
 
 from collections.abc import Iterable
-from itertools import pairwise
+from functools import cached_property
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ConfigError
@@ -12,7 +15,8 @@ from wtx_plugin.campaign.rotor import ROTOR_CHANNELS, azimuth_of
 from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.model import Config
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation import presets
+from wtx_plugin.core.extrapolation import crossings, presets
+from wtx_plugin.core.extrapolation.blades import over_blades
 from wtx_plugin.core.extrapolation.estimator import Estimator
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.sides import OTHER_SIDE, SIGNS
@@ -24,6 +28,9 @@ from wtx_plugin.turbine.model import Turbine
 
 _LONGEST_REVOLUTION = 30.0
 """Seconds, of a rotor that produces power."""
+_BLOCK_BYTES = 1 << 20
+"""Loads are reduced so many at a time, which the processor's cache can hold."""
+CROSSINGS = crossings.Crossings()
 
 
 class LongTermPlan:
@@ -58,6 +65,7 @@ class LongTermPlan:
         wanted += [presets.MADSEN.extremes] if options.load_cases else []
         self.kinds = [kind for kind in dict.fromkeys(wanted) if kind.needs_series]
         """The kinds of extremes that are taken from the time series."""
+        self.other_kinds = [kind for kind in self.kinds if kind != CROSSINGS]
         self.rotor_channels = ROTOR_CHANNELS if any(kind.needs_azimuth for kind in self.kinds) else ()
         self.tails: dict[Tail, int] = {}
         """Both tails of every load that is reduced, each with its row in a run's record."""
@@ -93,6 +101,10 @@ class LongTermPlan:
             self._members[tail] = list(on_each_blade(tail, self.turbine, self.options.dlc).values())
         return self._members[tail]
 
+    def for_tail(self, tail: Tail, estimator: Estimator) -> Estimator:
+        """The form of a method that takes this tail's samples."""
+        return over_blades(estimator) if len(self.members(tail)) > 1 else estimator
+
     def tail(self, load: Load, side: str) -> Tail:
         """The tail whose fit answers for this side of a load."""
         standard, negated = standard_form(load, self.turbine)
@@ -112,12 +124,13 @@ class LongTermPlan:
             [(tail, self._kinds_of(tail.load)) for tail in self.tails],
             self.kinds,
             self.options.split,
-            self._hanging(),
+            self._hanging,
         )
 
     def _kinds_of(self, load: Load) -> list[Extremes]:
         return [kind for kind in self.kinds if load in self._studied or kind == self.estimator.extremes]
 
+    @cached_property
     def _hanging(self) -> list[Load]:
         channels = [tail.load for tail in self.tails if tail.side == "min" and tail.load.kind == "channel"]
         return [load for load in channels if self.turbine.describe(load.channels[0]).swings_with_weight]
@@ -128,43 +141,59 @@ class LongTermPlan:
         starts, durations : [segment]
         maxima, times : [tail, segment]
             The greatest severity, and when it occurs.
-        extracts, extents : [...] and [tail, segment, kind of extremes, 2]
-            What each kind of extremes keeps, end to end, and where each part starts and stops.
+        heads, counts : [tail, segment, ...]
+            The `Crossings`, if the method needs them. They are counted for many loads at once.
+        extracts, extents : [...] and [tail, segment, other kind of extremes, 2]
+            What each other kind of extremes keeps, end to end, and where each part starts and stops.
         weights : list of (tail, number)
             For the least axial force of a blade, the blade's weight as this run shows it.
         """
         count = max(1, int(run.duration / iec.PERIOD + 0.01)) if self.options.split else 1
         edges = np.linspace(0, len(run.time) - 1, count + 1).round().astype(int)
         segments = [slice(start, stop + 1) for start, stop in pairwise(edges)]
-        azimuth = azimuth_of(run)[0] if self.rotor_channels else None
-        long_enough = run.duration >= iec.SHORTEST_RUN_USED
-
-        maxima, times = np.empty((2, len(self.tails), count))
-        extents = np.zeros((len(self.tails), count, len(self.kinds), 2), np.int64)
-        extracts: list[Array] = [np.empty(0)]
-        stop = 0
-        for load in dict.fromkeys(tail.load for tail in self.tails):
-            values = time_series(load, run)
-            kinds = self._kinds_of(load) if long_enough else []
-            for side, sign in SIGNS.items():
-                row, severity = self.tails[Tail(load, side)], sign * values
-                for segment, rows in enumerate(segments):
-                    series = Series(run.time[rows], severity[rows], None if azimuth is None else azimuth[rows])
-                    top = series.values.argmax()
-                    maxima[row, segment], times[row, segment] = series.values[top], series.time[top]
-                    for kind in kinds:
-                        extracts.append(np.asarray(kind.extract(series), float).ravel())
-                        start, stop = stop, stop + len(extracts[-1])
-                        extents[row, segment, self.kinds.index(kind)] = start, stop
+        loads = [tail.load for tail in self.tails if tail.side == "max"]  # each is followed by its minimum
+        at_once = max(1, _BLOCK_BYTES // run.time.nbytes)
+        parts = []
+        for start in range(0, len(loads), at_once):
+            block = np.array([time_series(load, run) for load in loads[start : start + at_once]])
+            by_segment = [self._of_block(run.time[rows], block[:, rows]) for rows in segments]
+            parts.append([np.stack(each, axis=2) for each in zip(*by_segment, strict=True)])
+        joined = [
+            np.concatenate(each).reshape(len(self.tails), *each[0].shape[2:]) for each in zip(*parts, strict=True)
+        ]
+        record = dict(zip(("maxima", "times", "heads", "counts"), joined, strict=False))
+        if "counts" in record:
+            record["counts"] = record["counts"].astype(np.min_scalar_type(record["counts"].max()))
         return {
             "starts": run.time[edges[:-1]],
-            "weights": [[self.tails[Tail(load, "min")], _weight_swing(load, run)] for load in self._hanging()],
+            "weights": [[self.tails[Tail(load, "min")], _weight_swing(load, run)] for load in self._hanging],
             "durations": np.diff(run.time[edges]),
-            "maxima": maxima,
-            "times": times,
-            "extracts": np.concatenate(extracts),
-            "extents": extents,
+            **record,
+            **self._other_extracts(run, segments),
         }
+
+    def _of_block(self, time: Array, block: Array) -> list[NDArray[Any]]:
+        """For loads in rows, as [load, side, ...]: the maxima, their times, and the crossings."""
+        rows = np.column_stack([block.argmax(axis=1), block.argmin(axis=1)])
+        found = [np.take_along_axis(block, rows, axis=1) * list(SIGNS.values()), time[rows]]
+        return [*found, *crossings.on_both_sides(time, block)] if CROSSINGS in self.kinds else found
+
+    def _other_extracts(self, run: Run, segments: list[slice]) -> Record:
+        if not self.other_kinds:
+            return {}
+        azimuth = azimuth_of(run)[0] if self.rotor_channels else None
+        extents = np.zeros((len(self.tails), len(segments), len(self.other_kinds), 2), np.int64)
+        extracts: list[Array] = [np.empty(0)]
+        stop = 0
+        for tail, row in self.tails.items() if run.duration >= iec.SHORTEST_RUN_USED else ():
+            kinds = [kind for kind in self._kinds_of(tail.load) if kind != CROSSINGS]
+            severity = SIGNS[tail.side] * time_series(tail.load, run)
+            for (segment, rows), kind in product(enumerate(segments), kinds):
+                series = Series(run.time[rows], severity[rows], None if azimuth is None else azimuth[rows])
+                extracts.append(np.asarray(kind.extract(series), float).ravel())
+                start, stop = stop, stop + len(extracts[-1])
+                extents[row, segment, self.other_kinds.index(kind)] = start, stop
+        return {"extracts": np.concatenate(extracts), "extents": extents}
 
 
 def _weight_swing(load: Load, run: Run) -> float:

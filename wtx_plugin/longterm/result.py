@@ -135,7 +135,7 @@ class LongTermLoad:
         """
         probability = _probability(return_period)
         self.level(return_period)
-        lower, upper = sorted(self._sign * end for end in self.tail.intervals(probability).ends[probability])
+        lower, upper = sorted(self._sign * end for end in self.tail.interval(probability))
         return lower, upper
 
     def exceedance(self, loads: ArrayLike) -> Array:

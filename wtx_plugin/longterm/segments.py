@@ -10,13 +10,14 @@ import numpy as np
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.campaign.model import LoadCase, Record, RunInfo
 from wtx_plugin.core.extrapolation.extremes import Extremes
+from wtx_plugin.core.extrapolation.sample import Extracts
 from wtx_plugin.core.sides import SIGNS
 from wtx_plugin.longterm.loads import Tail
-from wtx_plugin.longterm.plan import LongTermPlan
+from wtx_plugin.longterm.plan import CROSSINGS, LongTermPlan
 
 _LOADED_BYTES = 48 << 20
 """Extracts are loaded for as many tails at a time as fit in this much memory."""
-_EXTRACT_BYTES = 1000
+_EXTRACT_BYTES, _CROSSINGS_BYTES = 1000, 200
 """About what one extract of one segment takes."""
 
 
@@ -89,21 +90,29 @@ class Segments:
         where, time = self.load_case.origin(int(self.run_of[segment])), self.source(tail, segment)["time"]
         return where if math.isnan(time) else f"{where} at {time:g} s"
 
-    def extracts(self, tail: Tail, kind: Extremes) -> list[Array]:
+    def extracts(self, tail: Tail, kind: Extremes) -> Extracts:
         """What a kind of extremes kept of each segment."""
         if tail not in self._loaded.get(kind, {}):
             self._loaded[kind] = {}
             self._loaded[kind] = self._load_from(tail, kind)
-        return self._loaded[kind][tail]
+        kept = self._loaded[kind][tail]
+        return np.hstack(kept) if kind == CROSSINGS else kept
 
-    def _load_from(self, first: Tail, kind: Extremes) -> dict[Tail, list[Array]]:
-        """Tails are asked for in about the order of the plan, so those after `first` are loaded with it."""
+    def _load_from(self, asked: Tail, kind: Extremes) -> dict[Tail, list[Array]]:
+        """Tails are asked for in about the order of the plan, so those near `asked` are loaded with it."""
         plan = self._plan
-        count = max(1, _LOADED_BYTES // (len(plan.kinds) * _EXTRACT_BYTES * len(self.durations)))
-        rows = slice(plan.tails[first], plan.tails[first] + count)
-        loaded: dict[Tail, list[Array]] = {tail: [] for tail in list(plan.tails)[rows]}
-        for kept in map(self._record, self.load_case.runs):
-            extents = kept["extents"][rows, :, plan.kinds.index(kind)].tolist()
+        size = _CROSSINGS_BYTES if kind == CROSSINGS else _EXTRACT_BYTES * len(plan.other_kinds)
+        count = max(1, _LOADED_BYTES // (size * len(self.durations)))
+        first = 0 if count >= len(plan.tails) else max(0, plan.tails[asked] - min(count // 4, 8))
+        rows = slice(first, first + count)
+        tails, records = list(plan.tails)[rows], map(self._record, self.load_case.runs)
+        if kind == CROSSINGS:
+            parts = [(kept["heads"][rows].copy(), kept["counts"][rows].copy()) for kept in records]
+            heads, counts = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
+            return {tail: [heads[row], counts[row]] for row, tail in enumerate(tails)}
+        loaded: dict[Tail, list[Array]] = {tail: [] for tail in tails}
+        for kept in records:
+            extents = kept["extents"][rows, :, plan.other_kinds.index(kind)].tolist()
             for found, by_segment in zip(loaded.values(), extents, strict=True):
                 found += [kept["extracts"][start:stop].copy() for start, stop in by_segment]
         return loaded

@@ -26,7 +26,10 @@ from wtx_plugin.longterm.tail_fit import TailFit
 
 
 class LongTermService:
-    """The fits of one run of the pipeline. `record` gives what the plan of a run's DLC kept of it."""
+    """The fits of one run of the pipeline. `record` gives what the plan of a run's DLC kept of it.
+
+    `fit_ahead` is given a DLC and the fits that are about to be asked for, and may have workers make them.
+    """
 
     def __init__(
         self,
@@ -34,7 +37,9 @@ class LongTermService:
         load_cases: Mapping[str, LoadCase],
         record: Callable[[RunInfo], Record],
         config: Config,
+        fit_ahead: Callable[[str, list[TailFit]], None] | None = None,
     ) -> None:
+        self._fit_ahead = fit_ahead
         self.plans, self._load_cases, self._record, self._config = plans, load_cases, record, config
         self.fitted_turbulence: TurbulenceModel | None = None
         """The model of the `turbulence` step, once that has run."""
@@ -66,6 +71,13 @@ class LongTermService:
             fit, unit = self._fit(dlc, plan.tail(load, side)), plan.turbine.unit(plan.turbine.require(load.channels[0]))
             self._results[key] = LongTermLoad(load.name, unit, side, fit, self._about_bins[dlc])
         return self._results[key]
+
+    def expect(self, dlc: str, tails: Iterable[Tail], notes: Notes) -> None:
+        """These are about to be asked for, one by one."""
+        if self._fit_ahead:
+            self._data_of(dlc, notes)
+            fits = (self._fit(dlc, tail) for tail in dict.fromkeys(tails))
+            self._fit_ahead(dlc, [fit for fit in fits if fit.outcome is None])
 
     def _fit(self, dlc: str, tail: Tail) -> TailFit:
         if (dlc, tail) not in self._fits:
@@ -152,7 +164,9 @@ class StepLoads:
 
     def __init__(self, service: LongTermService, dlc: str, declared: Iterable[Load], notes: Notes) -> None:
         self.service, self.dlc, self._notes = service, dlc, notes
-        self._declared = {service.plans[dlc].tail(load, "max").load for load in declared}
+        self._tails = [service.plans[dlc].tail(load, "max") for load in declared]
+        self._declared = {tail.load for tail in self._tails}
+        self._sides_asked: set[str] = set()
         self._asked: dict[LongTermLoad, Load] = {}
 
     def get(self, given: Load | str, side: str) -> LongTermLoad:
@@ -161,6 +175,10 @@ class StepLoads:
             raise ValueError(f'side must be "max" or "min", not {side!r}')
         if not self._declared or self.service.plans[self.dlc].tail(load, side).load not in self._declared:
             raise LookupError(f"the step did not declare {load.name} in long_term_loads(), so it was not reduced")
+        if side not in self._sides_asked:  # a step that asks for one side of one load will want it of the others
+            self._sides_asked.add(side)
+            others = [tail.opposite for tail in self._tails if tail.load.kind != "resultant"]
+            self.service.expect(self.dlc, self._tails if side == "max" else others, self._notes)
         result = self.service.result(self.dlc, load, side, self._notes)
         self._asked[result] = load
         return result

@@ -3,38 +3,27 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError, ImplausibleError
-from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
 from wtx_plugin.core.extrapolation import goodness, plausibility, presets
 from wtx_plugin.core.extrapolation.composed import Composed
-from wtx_plugin.core.extrapolation.estimator import Estimator, resampled_offsets
+from wtx_plugin.core.extrapolation.estimator import Estimator
 from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm
 from wtx_plugin.core.extrapolation.sample import Sample
-from wtx_plugin.core.extrapolation.shortcuts import WorstBin
 from wtx_plugin.core.stats.blades import odd_blade
 from wtx_plugin.longterm.bins import WindBin
 from wtx_plugin.longterm.covering import covered_by
-from wtx_plugin.longterm.data import Estimate, LongTermData
+from wtx_plugin.longterm.data import LongTermData
 from wtx_plugin.longterm.loads import Tail, greatest_severity
+from wtx_plugin.longterm.own_fit import Estimate, OwnFit, Scatter, scatter_of, wanted_probabilities
 
 GOVERNING_SHARE = 0.1
-_ALONG_THE_CURVE = tuple(np.geomspace(3e-3, 1e-7, 6).tolist())
-"""Probabilities at which the interval is found besides those of the return periods, for the figure."""
-
-
-@dataclass(frozen=True)
-class Intervals:
-    """The ends of the 90% interval, by probability. They are NaN if there is none; `failure` then says why."""
-
-    ends: dict[float, tuple[float, float]]
-    failure: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,31 +50,33 @@ class TailFit:
     """Loads here are severities, and probabilities are those of ten minutes. `fit_of` gives any other tail's fit."""
 
     def __init__(self, tail: Tail, data: LongTermData, fit_of: Callable[[Tail], "TailFit"]) -> None:
-        self._fit_of, self.estimator = fit_of, data.for_tail(tail, data.plan.estimator)
+        self._fit_of, self.estimator = fit_of, data.plan.for_tail(tail, data.plan.estimator)
         self.tail, self.data, self.options = tail, data, data.plan.options
-        self.wanted = tuple(iec.exceedance(years(period)) for period in self.options.return_periods)
+        self.wanted = wanted_probabilities(self.options)
+        self.outcome: OwnFit | str | None = None
+        """Its own fit, or why it has none; None until that is known. Another process may work it out."""
         self.fitted_level = cache(lambda probability: self.fit.level(probability))
         """The level of its own fit, before any bound or cover."""
-        self._intervals, self._limits = cache(self._resample), cache(self._find_limits)
+        self.raised_to = cache(self._raised_to)
+        """The covered tail whose level is more severe than this one's own, with the factor on it."""
+        self._unusual_scatter = cache(self._resample)
+        self._limits = cache(lambda probability: self._gate.limits(probability))
         self.by_other_method = cache(self._fit_other)
 
-    @cached_property
-    def _outcome(self) -> Estimate | str:
-        try:
-            estimate = self.data.resampleable(self.tail)
-        except FitError as error:
-            return str(error)
-        return replace(estimate, fit=estimate.fit.without_extracts())
-
-    def require_fit(self) -> Estimate:
-        """The fit and its bins, or a `FitError` that says why there is none."""
-        if isinstance(self._outcome, str):
-            raise FitError(self._outcome)
-        return self._outcome
+    def require_fit(self) -> OwnFit:
+        """Its own fit, or a `FitError` that says why there is none."""
+        if self.outcome is None:
+            try:
+                self.outcome = OwnFit.of(self.estimator, self.data.resampleable(self.tail), self.options)
+            except FitError as error:
+                self.outcome = str(error)
+        if isinstance(self.outcome, str):
+            raise FitError(self.outcome)
+        return self.outcome
 
     @property
     def estimate(self) -> Estimate:
-        return self.require_fit()
+        return self.require_fit().estimate
 
     @property
     def fit(self) -> LongTerm:
@@ -135,8 +126,9 @@ class TailFit:
             return "it lies beyond the largest load of the runs by more than their whole range"
         return ""
 
-    def _find_limits(self, probability: float) -> plausibility.Limits:
-        return plausibility.limits(self._maxima, probability, -self.data.observed(self.tail.opposite))
+    @cached_property
+    def _gate(self) -> plausibility.Gate:
+        return plausibility.Gate(self._maxima, -self.data.observed(self.tail.opposite))
 
     def sf(self, severities: Array) -> Array:
         """The exceedance curve that goes with `level`."""
@@ -180,7 +172,7 @@ class TailFit:
     def _covered(self) -> list[tuple[float, "TailFit"]]:
         """Where the blades differ they are not one distribution, so each is fitted alone as well."""
         plan = self.data.plan
-        among = plan.declared | dict.fromkeys(plan.members(self.tail) if self.odd_blade is not None else ())
+        among = plan.declared if self.odd_blade is None else plan.declared | dict.fromkeys(plan.members(self.tail))
         found = []
         for each in covered_by(self.tail, among, plan):
             with suppress(FitError):
@@ -188,8 +180,7 @@ class TailFit:
                 found.append((each.factor, self._fit_of(each.tail)))
         return found
 
-    def raised_to(self, probability: float) -> tuple[float, "TailFit"] | None:
-        """The covered tail whose level is more severe than this one's own, with the factor on it."""
+    def _raised_to(self, probability: float) -> tuple[float, "TailFit"] | None:
         highest, found = min(self.fitted_level(probability), self.bound), None
         for factor, other in self._covered:
             with suppress(FitError):
@@ -215,33 +206,32 @@ class TailFit:
             self.level(self.wanted[-1])  # raises the reason
         return found[-1]
 
-    def intervals(self, probability: float) -> Intervals:
-        """The intervals at `probability`, at the config's return periods and along the curve."""
-        along = () if isinstance(self.fit, WorstBin) else _ALONG_THE_CURVE
-        return self._intervals(tuple(self._with_levels((probability, *self.wanted, *along))))
+    def intervals(self) -> dict[float, tuple[float, float]]:
+        """Those at the config's return periods and along the curve, by probability."""
+        return {each: self.interval(each) for each in self._with_levels(self.require_fit().scatter.probabilities)}
+
+    def interval(self, probability: float) -> tuple[float, float]:
+        """The ends of the 90% interval of `level`. They are NaN if there is none; its `scatter` then says why."""
+        start, stop = self.own_interval(probability)
+        if math.isnan(start) or not (raised := self.raised_to(probability)):
+            return start, stop
+        lower, upper = (raised[0] * end for end in raised[1].interval(probability))
+        return max(start, lower), max(stop, upper)
 
     def own_interval(self, probability: float) -> tuple[float, float]:
         """That of `fitted_level`, plausible or not."""
-        return self._intervals((probability,)).ends[probability]
+        ends, level = self.scatter(probability).ends, self.fitted_level(probability)
+        if probability not in ends:
+            return math.nan, math.nan
+        low, high = ends[probability]
+        return min(low, level, self.bound), min(max(high, level), self.bound)
 
-    def _resample(self, probabilities: tuple[float, ...]) -> Intervals:
-        none = dict.fromkeys(probabilities, (math.nan, math.nan))
-        if not self.options.bootstrap:
-            return Intervals(none)
-        estimator, rng = self.estimator, np.random.default_rng(self.options.seed)
-        try:
-            offsets = resampled_offsets(estimator, self.resampleable, probabilities, self.options.bootstrap, rng)
-        except FitError as error:
-            return Intervals(none, str(error))
-        levels = np.array([self.fitted_level(probability) for probability in probabilities])
-        low, high = levels + np.quantile(offsets, [0.05, 0.95], axis=0)
-        lower, upper = np.minimum([np.minimum(low, levels), np.maximum(high, levels)], self.bound).tolist()
-        ends = dict(zip(probabilities, zip(lower, upper, strict=True), strict=True))
-        for probability, (start, stop) in ends.items():
-            if raised := self.raised_to(probability):
-                others = [raised[0] * end for end in raised[1].intervals(probability).ends[probability]]
-                ends[probability] = max(start, others[0]), max(stop, others[1])
-        return Intervals(ends)
+    def scatter(self, probability: float) -> Scatter:
+        usual = self.require_fit().scatter
+        return usual if probability in usual.probabilities else self._unusual_scatter(probability)
+
+    def _resample(self, probability: float) -> Scatter:
+        return scatter_of(self.estimator, self.resampleable, self.options, probability)
 
     def shares(self, probability: float) -> list[float]:
         """Each fitted bin's share of the exceedances of the level."""

@@ -1,6 +1,7 @@
 """Per-run records kept between runs. Whatever goes wrong here costs only time."""
 
 import hashlib
+import math
 import os
 import re
 import sqlite3
@@ -17,6 +18,8 @@ KEEP = 8
 
 _OURS = re.compile(r"wtx-[0-9a-f]{32}\.sqlite")
 _BATCH_BYTES = 32 << 20
+_PAGE_BYTES, _BYTES_A_KEY = 16384, 200
+"""For judging what SQLite adds to a record: its key, and a part of a page."""
 
 
 def digest(*parts: object) -> str:
@@ -27,18 +30,22 @@ def digest(*parts: object) -> str:
 class Cache:
     """The records of all cases. `settings` has a `digest` for each case; with no folder it holds nothing."""
 
-    def __init__(self, folder: Path | None, settings: Sequence[str]) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None, settings: Sequence[str], most_bytes: float = math.inf) -> None:
+        self._folder, self._most_bytes = folder, most_bytes
         self._databases = {each: _Database(folder, each) for each in set(settings)}
         self._by_case = [self._databases[each] for each in settings]
         self._last: _Database | None = None
+        self._bytes = sum(database.size() for database in self._databases.values())
 
     def get(self, item: Input) -> bytes | None:
         """The record of an input that has not changed since it was stored."""
         return self._by_case[item.case].get(item)
 
     def put(self, item: Input, data: bytes) -> None:
-        """Keep a record, unless its file has changed or is too new for a change to show."""
+        """Keep a record, unless its file has changed or is too new for a change to show, or the cache is full."""
+        self._bytes += len(data) + min(len(data), _PAGE_BYTES) // 2 + _BYTES_A_KEY
+        if self._bytes > self._most_bytes:
+            return
         if self._last and self._last is not self._by_case[item.case]:
             self._last.flush()
         self._last = self._by_case[item.case]
@@ -49,11 +56,16 @@ class Cache:
             database.close()
 
     def prune(self) -> None:
-        """Drop the databases that were used least recently."""
+        """Drop the databases that were used least recently, until the rest are few and small enough."""
         with suppress(OSError):
             ours = [path for path in self._folder.iterdir() if _OURS.fullmatch(path.name)] if self._folder else []
-            for path in sorted(ours, key=os.path.getmtime)[: -len(self._databases) - KEEP]:
-                path.unlink()
+            total = 0
+            for place, path in enumerate(sorted(ours, key=os.path.getmtime, reverse=True)):
+                size = path.stat().st_size
+                if place >= len(self._databases) + KEEP or total + size > self._most_bytes:
+                    path.unlink()
+                else:
+                    total += size
 
 
 class _Database:
@@ -91,6 +103,12 @@ class _Database:
                 self._waiting_bytes += len(data)
         if self._waiting_bytes > _BATCH_BYTES:
             self.flush()
+
+    def size(self) -> int:
+        try:
+            return self._path.stat().st_size if self._path else 0
+        except OSError:
+            return 0
 
     def close(self) -> None:
         """Store what is waiting, and mark the database as used."""

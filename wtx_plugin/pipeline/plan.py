@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -193,6 +193,7 @@ class Plan:
 
     def reduce(self, item: Input) -> bytes | str:
         """The summary and every step's record of one run; or, as text, why it is a bad file."""
+        _keep_freed_memory()
         try:
             if item.path is None:
                 return self._reduce(item, open_input(item, self.registry))
@@ -260,6 +261,13 @@ class Plan:
             with self.registry.blame(BUILT_IN, f"while the extremes of {item.name} were taken"):
                 found[STEP_PREFIX + LONG_TERM] = _nested(long_term.reduce(run))
         return records.encode(found)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system, and asks for it again with the next array, unless it has seen a
+    larger block freed (M_MMAP_THRESHOLD in mallopt(3)). That takes a sixth of the time of a run's reduction."""
+    np.empty(16 << 20, np.uint8)
 
 
 def _nested(record: Record) -> NDArray[np.uint8]:

@@ -16,6 +16,7 @@ import numpy as np
 
 from wtx_plugin.base.errors import ConfigError, PluginError, first_few
 from wtx_plugin.base.notes import Note, Notes
+from wtx_plugin.base.progress import Phase, unseen
 from wtx_plugin.base.stamps import package_stamp
 from wtx_plugin.campaign.column_map import ColumnMap
 from wtx_plugin.campaign.files import InMemory, Inventory, take_inventory
@@ -34,7 +35,8 @@ from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
 from wtx_plugin.pipeline.assembly import Assembled, Assembly
 from wtx_plugin.pipeline.cache import Cache, digest
-from wtx_plugin.pipeline.execute import Execution
+from wtx_plugin.pipeline.execute import Execution, Workers
+from wtx_plugin.pipeline.fitting import Fitting
 from wtx_plugin.pipeline.folder import check_folder, write_folder
 from wtx_plugin.pipeline.inputs.headers import sample_headers
 from wtx_plugin.pipeline.inputs.other_files import set_aside_other_files
@@ -74,6 +76,7 @@ class _Read:
     limits: dict[str, Allowable]
     cached: int
     checksums: dict[int, str | None]
+    pool: Workers
 
 
 @dataclass
@@ -90,6 +93,7 @@ class Job:
     memory: Mapping[int, InMemory] = field(default_factory=dict)
     progress: Progress | None = None
     column_map: ColumnMap | None = None
+    phase: Phase = unseen
 
     def run(self) -> Results:
         """Do it all."""
@@ -98,12 +102,14 @@ class Job:
         notes = Notes("files")
         with closing(records.RecordStore()) as store:
             read = self._read_campaign(store, notes, with_steps=True)
-            steps = self._compute(read.plan, read.campaign.load_cases, store, read.campaign.further_inputs, notes)
+            steps = self._compute(read, store, notes)
         results = self._results(read, steps, notes)
         results = replace(results, exceeded=breaches(read.limits, results, read.plan.turbine))
         if self.out is not None:
             if "report" in map(str.casefold, read.plan.config.writers or ["report"]):
+                self.phase("Tracing the design loads", 0, 0)
                 results = self._traced(results, read)
+            self.phase("Writing", 0, 0)
             write_folder(results, self.out, read.plan.registry)
         return results
 
@@ -168,14 +174,16 @@ class Job:
         limits = allowable_loads(plan.config, plan.turbine, plan.loads_of_steps())
         _note_channels(plan, notes)
         settings = [digest(prepared.code, plan.fingerprint(case)) for case in plan.config.case]
-        with closing(Cache(prepared.cache_folder, settings)) as cache:
-            work = Execution(plan, prepared.recipe, cache, self.jobs, self.client, notes, _import_pandas)
+        pool = Workers(plan, prepared.recipe, self.jobs, self.client)
+        with closing(Cache(prepared.cache_folder, settings, plan.config.cache_megabytes * 1e6)) as cache:
+            work = Execution(pool, cache, notes, _import_pandas)
             summaries, checksums = self._read(work, inventory, store)
         cache.prune()
+        self.phase("Checking the runs", 0, 0)
         assembly = Assembly(plan, inventory, self.base, notes, go_on=not with_steps)
         campaign = assembly.run(summaries, prepared.tables, listing.blocks)
         campaign.further_inputs.extend(listing.tables)
-        return _Read(prepared.settings, plan, inventory, campaign, limits, work.cached, checksums)
+        return _Read(prepared.settings, plan, inventory, campaign, limits, work.cached, checksums, pool)
 
     def _guard_tables(self, listing: Listing) -> None:
         for file, has_more in listing.tables.items():
@@ -224,26 +232,24 @@ class Job:
                         store.put(key.removeprefix(STEP_PREFIX), number, found.pop(key).tobytes())
                     checksums[number] = found.pop(CHECKSUM)
                     summaries[number] = RunSummary.from_record(found)
+                self.phase("Reading", done, len(inventory.inputs))
                 if self.progress:
                     self.progress(done, len(inventory.inputs))
         return summaries, checksums
 
-    def _compute(
-        self,
-        plan: Plan,
-        load_cases: dict[str, LoadCase],
-        store: records.RecordStore,
-        further: list[str],
-        notes: Notes,
-    ) -> dict[str, StepResult]:
+    def _compute(self, read: _Read, store: records.RecordStore, notes: Notes) -> dict[str, StepResult]:
+        plan, load_cases, further = read.plan, read.campaign.load_cases, read.campaign.further_inputs
         results: dict[str, StepResult] = {}
         files = set(plan.steps)
-        service = LongTermService(plan.long_term, load_cases, partial(_record, store, LONG_TERM), plan.config)
+        service = LongTermService(
+            plan.long_term, load_cases, partial(_record, store, LONG_TERM), plan.config, Fitting(read.pool, self.phase)
+        )
         for name, step in plan.steps.items():
             own = {dlc: case for dlc, case in load_cases.items() if step in plan.needs[dlc].steps}
             record, own_notes = partial(_record, store, name), Notes(name, notes.items)
             loads = StepLoads(service, *plan.declared[name], own_notes)
             campaign = Campaign(own, record, own_notes, dict(results), plan.config, self.base, further, loads)
+            self.phase(f"Step {name}", 0, 0)
             with plan.in_step(name, f"in step {name!r}"):
                 results[name] = step.compute(campaign)
                 loads.tell()

@@ -7,7 +7,7 @@ of a node. `{}` stands for x, y and z in turn. A channel is known under all its 
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from wtx_plugin.config.turbine import Role
 from wtx_plugin.io import names, units
@@ -138,6 +138,7 @@ def is_component(word: str) -> bool:
     return any(f"{name}_".startswith(f"{_shape(word.casefold())}_") for name in _IN_ORDER)
 
 
+@lru_cache(maxsize=8192)
 def readings(name: str, unit: str) -> list[Description]:
     """A description for each component that a channel is part of; without one, a single description."""
     negated, rotor, key = _split(name)

@@ -8,7 +8,7 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core.stats.moments import dot
+from wtx_plugin.core.stats.moments import mean_and_std
 from wtx_plugin.io import names, units
 
 _ACROSS = {"Wind1VelX": "Wind1VelY", "WindHubVelX": "WindHubVelY", "WindVxi": "WindVyi", "WindDiskVelX": "WindDiskVelY"}
@@ -77,8 +77,7 @@ def _mean(values: Array) -> float:
 
 
 def _std(values: Array) -> float:
-    fluctuation = values - _mean(values)
-    return math.sqrt(dot(fluctuation, fluctuation) / len(values))
+    return mean_and_std(values)[1]
 
 
 def _described(speed: Array, direction: float = math.nan, error: float = 0.0, along_x_only: bool = False) -> Wind:

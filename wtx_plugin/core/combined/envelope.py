@@ -1,6 +1,7 @@
 """Closed curves in the plane of two loads."""
 
 import math
+from functools import cache
 
 import numpy as np
 import scipy
@@ -22,13 +23,17 @@ def degrees(count: int) -> list[float]:
 
 def reach_of(x: Array, y: Array, count: int) -> Array:
     """The largest load along each of `count` directions. The minima of one half serve the opposite half."""
-    angles = directions(count)[: count // 2]
-    units = np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15)
     reach = np.full(count, -np.inf)
     for start in range(0, len(x), _BLOCK):
-        along = units @ np.array([x[start : start + _BLOCK], y[start : start + _BLOCK]])
+        along = _unit_vectors(count) @ np.array([x[start : start + _BLOCK], y[start : start + _BLOCK]])
         reach = np.maximum(reach, np.concatenate([along.max(axis=1), -along.min(axis=1)]))
     return reach
+
+
+@cache
+def _unit_vectors(count: int) -> Array:
+    angles = directions(count)[: count // 2]
+    return np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15)
 
 
 def consistent_reach(reach: Array) -> Array:

@@ -6,14 +6,15 @@ number m is 1 if the blades peak together and their count if they are independen
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.core.extrapolation.estimator import Draws, Estimator
-from wtx_plugin.core.extrapolation.long_term_sum import LongTerm, Powered
-from wtx_plugin.core.extrapolation.sample import Sample
+from wtx_plugin.core.extrapolation.long_term_sum import LongTerm, Powered, power_sf
+from wtx_plugin.core.extrapolation.sample import Sample, joined
 from wtx_plugin.core.extrapolation.shortcuts import InverseForm, Shortcut
 
 _UPPER_SHARE = 0.2
@@ -28,7 +29,7 @@ def independent_blades(samples: Sequence[Sample]) -> float:
     any_blade = one_blade = 0.0
     for sample in samples:
         maxima = np.array([blade.maxima for blade in sample.blades])
-        above = maxima > np.quantile(maxima, 1 - _UPPER_SHARE)
+        above = maxima > np.sort(maxima, axis=None)[int((1 - _UPPER_SHARE) * (maxima.size - 1) + 1e-9)]
         if len(sample) > 2 and not above.any(axis=0).all():
             any_blade -= len(sample) * np.log1p(-above.any(axis=0).mean())
             one_blade -= len(sample) * np.log1p(-above.mean())
@@ -41,8 +42,15 @@ class _AnyBladeFit(LongTerm):
     one_blade: LongTerm | None = None
     independent: float = 1.0
 
-    def without_extracts(self) -> Self:
-        return replace(super().without_extracts(), one_blade=None)
+    def without_extracts(self, **dropped: Any) -> Self:
+        return super().without_extracts(one_blade=self.one_blade and self.one_blade.without_extracts())
+
+    def sf_by_part(self, x: Array) -> Array:
+        assert self.one_blade
+        return power_sf(self.one_blade.sf_by_part(x), self.independent)
+
+    def sf(self, x: ArrayLike) -> Array:
+        return np.asarray((self.weights @ self.sf_by_part(np.ravel(x))).reshape(np.shape(x)))
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,7 @@ def _blades_as_runs(sample: Sample) -> Sample:
         sample,
         maxima=np.concatenate([blade.maxima for blade in sample.blades]),
         durations=np.tile(sample.durations, len(sample.blades)),
-        extracts=[extract for blade in sample.blades for extract in blade.extracts],
+        extracts=joined([blade.extracts for blade in sample.blades]),
         blades=(),
     )
 

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats import peaks
+from wtx_plugin.core.stats.moments import dot
 
 LEVELS = 64
 _BLOCK = 30.0
 _HEAD = 5
+_SIGNS = np.array([1.0, -1.0])
 _SHARES = np.linspace(0, 1, 81)
 
 
@@ -22,16 +24,36 @@ class Crossings(Extremes):
     name = "crossings"
 
     def extract(self, series: Series) -> Array:
-        values = series.values
-        mean, top = float(values.mean()), float(values.max())
-        if not top > mean > values.min() or len(values) < 8:
-            return np.concatenate([[top, 0, top, 0, 0], np.zeros(LEVELS)])
-        starts = peaks.block_starts(series.time, min(_BLOCK, series.duration / 4))
-        highs, half = np.maximum.reduceat(values, starts), len(starts) // 2
-        first = highs[:half].mean() - values[: starts[half]].mean()
-        second = highs[half:].mean() - values[starts[half] :].mean()
-        head = [mean, values.std(), top, first, second]
-        return np.concatenate([head, peaks.upcrossing_counts(values, mean, (top - mean) / LEVELS, LEVELS)])
+        heads, counts = on_both_sides(series.time, series.values[None])
+        return np.concatenate([heads[0, 0], counts[0, 0]])
+
+
+def on_both_sides(time: Array, loads: Array) -> tuple[Array, Indices]:
+    """The `Crossings` of many loads at once, each a row, and of their negatives.
+
+    Returns the five leading numbers and the counts, both as [load, side, ...].
+    """
+    count, length = loads.shape
+    starts = peaks.block_starts(time, min(_BLOCK, (time[-1] - time[0]) / 4)) if length >= 8 else np.zeros(1, np.intp)
+    highs = np.stack([np.maximum.reduceat(loads, starts, axis=1), -np.minimum.reduceat(loads, starts, axis=1)], axis=1)
+    half = len(starts) // 2
+    middle = max(starts[half], 1)
+    first, second = np.add.reduce(loads[:, :middle], axis=1), np.add.reduce(loads[:, middle:], axis=1)
+    mean, tops = (first + second) / length, highs.max(axis=2)
+    swings, reach = loads - mean[:, None], tops - mean[:, None] * _SIGNS
+    varies = (reach > 0).all(axis=1) & (length >= 8)
+
+    heads = np.zeros((count, 2, _HEAD))
+    heads[:, :, 0] = heads[:, :, 2] = tops
+    if not varies.any():
+        return heads, np.zeros((count, 2, LEVELS), np.intp)
+    heads[:, :, 0] = np.where(varies[:, None], mean[:, None] * _SIGNS, tops)
+    heads[:, :, 1] = np.sqrt([dot(row, row) / length for row in swings])[:, None]
+    heads[:, :, 3] = highs[:, :, :half].mean(axis=2) - (first / middle)[:, None] * _SIGNS
+    heads[:, :, 4] = highs[:, :, half:].mean(axis=2) - (second / (length - middle))[:, None] * _SIGNS
+    counts = peaks.crossing_counts(swings, np.where(varies[:, None], reach, np.inf) / LEVELS, LEVELS)
+    heads[~varies, :, 1] = heads[~varies, :, 3:] = 0
+    return heads, counts
 
 
 @dataclass(frozen=True)
@@ -46,7 +68,7 @@ class CrossingTable:
 
     @classmethod
     def of(cls, sample: Sample) -> "CrossingTable":
-        table = np.array(sample.extracts)
+        table = np.asarray(sample.extracts)
         return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3:_HEAD], table[:, _HEAD:])
 
     @property

@@ -124,7 +124,7 @@ class GlobalMaxima(_Picked):
         return self.heights(series.values, np.array([series.values.argmax()]))
 
     def pool(self, sample: Sample) -> BinExtremes:
-        return _of_bin([np.concatenate(sample.extracts) if self.refine else sample.maxima], sample)
+        return _of_bin([np.concatenate(list(sample.extracts)) if self.refine else sample.maxima], sample)
 
 
 @dataclass(frozen=True)

@@ -45,8 +45,8 @@ def independence(runs: Sequence[Array]) -> float:
 
 def outliers(samples: Sequence[Sample]) -> list[Mask]:
     """For each bin, the runs whose maximum lies far above the rest by a measure that they cannot inflate."""
-    medians = [float(np.median(sample.maxima)) for sample in samples]
-    spreads = [1.48 * float(np.median(np.abs(s.maxima - m))) for s, m in zip(samples, medians, strict=True)]
+    medians = [_median(sample.maxima) for sample in samples]
+    spreads = [1.48 * _median(np.abs(s.maxima - m)) for s, m in zip(samples, medians, strict=True)]
     usual = float(np.median(spreads))
     masks = []
     for sample, median, spread in zip(samples, medians, spreads, strict=True):
@@ -55,3 +55,9 @@ def outliers(samples: Sequence[Sample]) -> list[Mask]:
         level = median if len(sample) > 2 else max((m for m in medians if m != median), default=median)
         masks.append((sample.maxima > level + reach) & (reach > 0))
     return masks
+
+
+def _median(values: Array) -> float:
+    """On a few values, numpy's own takes ten times as long."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2

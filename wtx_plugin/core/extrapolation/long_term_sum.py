@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.extrapolation.sample import Sample
 
 _TINY = 1e-300
+_NO_LEVEL = "the fitted tail has no finite load at this return period"
 _COARSE, _FINE = np.sinh(np.linspace(-16, 16, 129)), np.linspace(0, 1, 33)
 _SMOOTH = 1.005
 """Between probabilities in this ratio, a level may be interpolated."""
@@ -65,27 +66,38 @@ class Certain:
         return np.where(np.asarray(x) < self.value, 1.0, 0.0)
 
 
-def invert(
-    sf: Callable[[Array], Array], probability: float, centre: float, spread: float, coarse: Array | None = None
-) -> float:
-    """The level that `sf` exceeds with `probability`, searched for outwards from `centre`.
+def invert(sf: Callable[[Array], Array], probability: float, centre: float, spread: float) -> float:
+    """The level that `sf` exceeds with `probability`, searched for outwards from `centre`."""
+    if not (found := invert_all(sf, [probability], centre, spread)):
+        raise FitError(_NO_LEVEL)
+    return found[probability]
 
-    `coarse` is what `sf` gives at the first loads that are tried, if that is known.
-    """
+
+def invert_all(
+    sf: Callable[[Array], Array], probabilities: Sequence[float], centre: float, spread: float
+) -> dict[float, float]:
+    """The same for several at once, which takes hardly longer. One that has no finite level is left out."""
     grid = centre + spread * _COARSE
-    exceeded = sf(grid) if coarse is None else coarse
-    below = int(np.count_nonzero(exceeded > probability))
-    if not (0 < below < len(grid) and np.isfinite(exceeded).all()):
-        raise FitError("the fitted tail has no finite load at this return period")
+    exceeded = sf(grid)
+    places = {each: int(np.count_nonzero(exceeded > each)) for each in probabilities if np.isfinite(exceeded).all()}
+    brackets = {each: grid[below - 1 : below + 1] for each, below in places.items() if 0 < below < len(grid)}
+    levels = {}
     for _ in range(6):
-        grid = grid[below - 1] + (grid[below] - grid[below - 1]) * _FINE
-        exceeded = sf(grid)
-        below = min(max(int(np.count_nonzero(exceeded > probability)), 1), len(grid) - 1)
-        above, under = exceeded[below - 1 : below + 1].tolist()
-        if _SMOOTH * under > above > probability >= under:
-            low, high = grid[below - 1 : below + 1].tolist()
-            return float(low + (high - low) * math.log(above / probability) / math.log(above / under))
-    return float(grid[below])  # a step, or an end point
+        if not brackets:
+            break
+        grids = np.array([low + (high - low) * _FINE for low, high in brackets.values()])
+        for probability, grid, exceeded in zip(
+            list(brackets), grids, sf(grids.ravel()).reshape(grids.shape), strict=True
+        ):
+            below = min(max(int(np.count_nonzero(exceeded > probability)), 1), len(grid) - 1)
+            brackets[probability], (above, under) = (
+                grid[below - 1 : below + 1],
+                exceeded[below - 1 : below + 1].tolist(),
+            )
+            if _SMOOTH * under > above > probability >= under:
+                low, high = brackets.pop(probability).tolist()
+                levels[probability] = low + (high - low) * math.log(above / probability) / math.log(above / under)
+    return levels | {each: float(high) for each, (_, high) in brackets.items()}  # a step, or an end point
 
 
 def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
@@ -133,12 +145,19 @@ class LongTerm:
         stds = [float(sample.maxima.std()) for sample in self.samples]
         return float(np.median(stds)) or max(stds) or 1e-6 * abs(self.observed) or 1.0
 
-    def without_extracts(self) -> Self:
+    def without_extracts(self, **dropped: Any) -> Self:
         """The same distribution in far less memory. It can no longer be resampled."""
-        return replace(self, samples=[replace(sample, extracts=(), blades=()) for sample in self.samples])
+        light = replace(self, samples=[replace(sample, extracts=(), blades=()) for sample in self.samples], **dropped)
+        light._levels.update(self._levels)
+        return light
 
     def sf(self, x: ArrayLike) -> Array:
         return Mixture(self.parts, self.weights).sf(x)
+
+    def sf_by_part(self, x: Array) -> Array:
+        """[part, load]: each part's own probability."""
+        with np.errstate(over="ignore"):
+            return np.array([part.sf(x) for part in self.parts])
 
     def level(self, probability: float) -> float:
         """The load that ten minutes exceed with this probability."""
@@ -146,28 +165,31 @@ class LongTerm:
             raise FitError(
                 f"the bins cover {sum(self.weights):.2g} of the time, which is too little for this return period"
             )
+        self.find_levels([probability])
         if probability not in self._levels:
-            self._levels[probability] = invert(self.sf, probability, self.observed, self.spread, self._coarse)
+            raise FitError(_NO_LEVEL)
         return self._levels[probability]
+
+    def find_levels(self, probabilities: Sequence[float]) -> None:
+        """Work out together the levels that `level` will be asked for."""
+        if new := [each for each in probabilities if each not in self._levels]:
+            self._levels.update(invert_all(self.sf, new, self.observed, self.spread))
 
     @cached_property
     def _levels(self) -> dict[float, float]:
         return {}
-
-    @cached_property
-    def _coarse(self) -> Array:
-        return self.sf(self.observed + self.spread * _COARSE)
 
     def shares(self, level: float) -> Array:
         """Each bin's share of the exceedances of `level`; NaN if the bins were not fitted apart."""
         if not self.per_bin:
             return np.full(len(self.samples), math.nan)
         just_below = level - 1e-5 * self.spread
-        each = np.array([w * float(part.sf(just_below)) for part, w in zip(self.parts, self.weights, strict=True)])
+        each = self.weights * self.sf_by_part(np.array([just_below]))[:, 0]
         return np.asarray(each / max(each.sum(), _TINY))
 
     def grid(self, probabilities: Sequence[float]) -> Array:
         """Loads on which to evaluate resampled tails: dense among the levels, and reaching far beyond."""
+        self.find_levels([max(probabilities), min(probabilities)])
         low, high = self.level(max(probabilities)), self.level(min(probabilities))
         steps = 0.5 * self.spread * np.sinh(np.linspace(0, 8, 33))
         loads = [low - steps[:25], np.linspace(low, high, 25), high + steps]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,8 @@ class Limits:
     most: float
 
 
-def limits(samples: Sequence[Sample], probability: float, lowest: float) -> Limits:
-    """`lowest` is the least severity in any run, or NaN if only maxima are known.
+class Gate:
+    """What the runs of one load allow. `lowest` is their least severity, or NaN if only maxima are known.
 
     A load is too low if the runs have already exceeded it, when that had a chance under 1 in 500. Rare winds are
     simulated far more often than they blow, so a record in such a bin can be older than it looks.
@@ -31,13 +32,32 @@ def limits(samples: Sequence[Sample], probability: float, lowest: float) -> Limi
     It is too high if it lies beyond the largest load by more than the whole range that the runs show, and also by more
     than 1.5 times what Gumbel's law gives. That law errs on the high side for all but the heaviest tails.
     """
-    observed = max(float(sample.maxima.max()) for sample in samples)
-    least, by_gumbel = -math.inf, observed
-    for sample in (sample for sample in samples if sample.weight > 0):
-        if probability * float(sample.durations.sum()) / iec.PERIOD / sample.weight < _CHANCE:
-            least = max(least, float(sample.maxima.max()))
-        scale = _GUMBEL_SCALE * float(sample.maxima.std(ddof=min(1, len(sample) - 1)))
-        periods = sample.weight / probability * iec.PERIOD / sample.duration
-        by_gumbel = max(by_gumbel, float(sample.maxima.mean()) + scale * (math.log(periods) - np.euler_gamma))
-    span = abs(observed) if math.isnan(lowest) else observed - lowest
-    return Limits(least, observed + max(span, _BEYOND_GUMBEL * (by_gumbel - observed)))
+
+    def __init__(self, samples: Sequence[Sample], lowest: float) -> None:
+        self._observed = max(float(sample.maxima.max()) for sample in samples)
+        self._span = abs(self._observed) if math.isnan(lowest) else self._observed - lowest
+        self._bins = [_Bin.of(sample) for sample in samples if sample.weight > 0]
+
+    def limits(self, probability: float) -> Limits:
+        least, by_gumbel = -math.inf, self._observed
+        for each in self._bins:
+            if probability * each.runs / each.share < _CHANCE:
+                least = max(least, each.largest)
+            by_gumbel = max(by_gumbel, each.mean + each.scale * (math.log(each.share / probability) - np.euler_gamma))
+        return Limits(least, self._observed + max(self._span, _BEYOND_GUMBEL * (by_gumbel - self._observed)))
+
+
+class _Bin(NamedTuple):
+    runs: int
+    share: float
+    """How many runs' worth of this wind an arbitrary ten minutes hold."""
+    largest: float
+    mean: float
+    scale: float
+
+    @classmethod
+    def of(cls, sample: Sample) -> "_Bin":
+        runs, mean = len(sample), float(sample.maxima.mean())
+        variance = float(np.square(sample.maxima - mean).sum()) / max(runs - 1, 1)
+        share = sample.weight * iec.PERIOD / sample.duration
+        return cls(runs, share, float(sample.maxima.max()), mean, _GUMBEL_SCALE * math.sqrt(variance))

@@ -8,6 +8,21 @@ import numpy as np
 
 from wtx_plugin.base.arrays import Array, Indices
 
+Extracts = Sequence[Array] | Array
+"""An array for each run. Where all are equally long, they may be the rows of one."""
+
+
+def rows_of(extracts: Extracts, runs: Indices) -> Extracts:
+    """Those of some runs."""
+    if isinstance(extracts, np.ndarray):
+        return np.asarray(extracts[runs])
+    return [extracts[run] for run in runs] if extracts else ()
+
+
+def joined(parts: Sequence[Extracts]) -> Extracts:
+    """The runs of all parts, one after the other."""
+    return np.concatenate(parts) if isinstance(parts[0], np.ndarray) else [each for part in parts for each in part]
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -41,7 +56,7 @@ class Sample:
     weight: float
     maxima: Array
     durations: Array
-    extracts: Sequence[Array] = ()
+    extracts: Extracts = ()
     wind_exceeded: float = 0.5
     blades: Sequence["Sample"] = ()
 
@@ -60,6 +75,6 @@ class Sample:
 
     def take(self, runs: Indices) -> Self:
         """The same bin with only, or repeatedly, these runs."""
-        extracts = [self.extracts[run] for run in runs] if self.extracts else ()
+        extracts = rows_of(self.extracts, runs)
         blades = [blade.take(runs) for blade in self.blades]
         return replace(self, maxima=self.maxima[runs], durations=self.durations[runs], extracts=extracts, blades=blades)

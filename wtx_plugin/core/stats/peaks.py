@@ -54,9 +54,26 @@ def refined(values: Array, rows: Indices) -> Array:
     return np.where(sharp, top + (after - before) ** 2 / (8 * curvature), top)
 
 
-def upcrossing_counts(values: Array, start: float, step: float, levels: int) -> Indices:
-    """How often the series rises through each of `start + step * arange(levels)`."""
-    passed = np.clip(np.ceil((values - start) / step), 0, levels).astype(np.intp)
-    rises = np.flatnonzero(passed[1:] > passed[:-1])
-    begun, ended = (np.bincount(passed[rows], minlength=levels + 1) for rows in (rises, rises + 1))
-    return np.cumsum(begun - ended)[:levels]
+def crossing_counts(swings: Array, steps: Array, levels: int) -> Indices:
+    """For each row, how often it rises through `step * arange(levels)`, and how often its negative does.
+
+    `steps` is [row, side], and no value may lie beyond `levels` steps. The result is [row, side, level]. A rise crosses
+    all levels between the trough and the peak that it joins, so only those are looked at.
+    """
+    count, length = swings.shape
+    flat, rising = swings.ravel(), np.zeros(count * length + 1, bool)
+    np.greater(flat[1:], flat[:-1], out=rising[1:-1])
+    rising[::length] = False
+    turns = np.flatnonzero(rising[1:] != rising[:-1])  # a trough, then a peak, and so on
+    per_row = np.diff(np.searchsorted(turns, length * np.arange(count + 1)))
+    at_turns = flat.take(turns)
+    sides = np.repeat(np.arange(0, 2 * count, 2), per_row) + (at_turns < 0)
+    width = levels + 2  # rounding can put the extreme a hair beyond the last step
+    slots = np.ceil(np.abs(at_turns) / steps.ravel().take(sides)).astype(np.intp) + sides * width
+    troughs, tops = (np.bincount(slots[start::2], minlength=2 * count * width) for start in (0, 1))
+    # Beyond a level on the upper side, each rise through it leaves one more peak than troughs. Below, the reverse.
+    beyond = np.cumsum((tops - troughs).reshape(count, 2, width)[:, :, :0:-1], axis=2)[:, :, :0:-1]
+    # The negative rises where the load falls: as often as the load rises, but for where it starts and ends.
+    first, last = (np.ceil(-swings[:, [end]] / steps[:, 1:]) > np.arange(levels) for end in (0, -1))
+    beyond[:, 1] = last.astype(np.intp) - first - beyond[:, 1]
+    return np.asarray(beyond)

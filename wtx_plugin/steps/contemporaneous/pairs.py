@@ -26,7 +26,8 @@ class Resultant:
     """Converts y to the unit of x, which is the resultant's."""
 
     def size(self, x: Array, y: Array) -> Array:
-        return np.asarray(np.sqrt(x * x + (self.y_factor * y) ** 2))
+        across = y if self.y_factor == 1 else self.y_factor * y
+        return np.asarray(np.sqrt(x * x + across * across))
 
     def angle(self, x: Array, y: Array) -> Array:
         return np.asarray(np.degrees(np.arctan2(self.y_factor * y, x)))

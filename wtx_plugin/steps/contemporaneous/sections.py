@@ -129,7 +129,7 @@ class Section:
         elif each := driver.resultant:
             for blade, x, y in on_each_blade(members[each.x], members[each.y]):
                 size = each.size(run[x], run[y])
-                found.append((float(size.max()), int(size.argmax()), blade))
+                found.append((float(size[row := int(size.argmax())]), row, blade))
         severity, row, blade = max(found, key=lambda one: one[0])
         return severity, row, blade or driver.description.blade or 0
 

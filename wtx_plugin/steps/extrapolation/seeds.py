@@ -31,7 +31,7 @@ def _requests(load: LongTermLoad) -> Iterator[tuple[float, int, float, str]]:
         runs[each.wind_speed] = runs.get(each.wind_speed, 0) + len(each.members)
     for speed, count in runs.items():
         yield speed, count, iec.MIN_SEEDS, "the IEC's least number of seeds"
-    lower, upper = tail.intervals(tail.rarest).ends[tail.rarest]
+    lower, upper = tail.interval(tail.rarest)
     width = (upper - lower) / (WIDE_INTERVAL * tail.size(tail.level(tail.rarest)))
     for position in tail.governing(tail.rarest):
         speed, ratio = tail.fit.samples[position].wind_speed, tail.quality(position).convergence_ratio

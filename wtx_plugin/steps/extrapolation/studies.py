@@ -44,7 +44,8 @@ def _of_method(load: LongTermLoad, estimator: Estimator) -> Iterator[Row]:
         level, ends = found.levels.get(probability, math.nan), (math.nan, math.nan)
         reason = tail.implausible(min(level, tail.bound), probability) if probability in found.levels else ""
         if estimator == plan.estimator and probability in found.levels:
-            ends = tail.own_interval(probability) if reason else tail.intervals(probability).ends.get(probability, ends)
+            with suppress(FitError):
+                ends = tail.own_interval(probability) if reason else tail.interval(probability)
         notes = [
             found.failures.get(probability, ""),
             f"{IMPLAUSIBLE}: {reason}" if reason else "",
@@ -98,7 +99,7 @@ def _definitions(
             values.append((f"recurrence {period}", hours, characteristic.recurrence_value(fitted, hours)))
     yield from ((*each, characteristic.quantile_error(mean, std, each[2])) for each in values)
     with suppress(FitError):  # where the process model does not apply, the other rows stand alone
-        if sample.extracts:
+        if len(sample.extracts):
             yield "semi-analytical mean", math.nan, *semi_analytical_mean(sample)
 
 
@@ -116,7 +117,7 @@ def toft_rows(load: LongTermLoad, options: ToftStudy) -> list[Row]:
                 raise FitError(f"no bin has {runs} runs")
             samples = [s.take(np.arange(min(runs, len(s)))) for s in data.samples(load.tail.tail, plain) if len(s)]
             for i, estimator in enumerate((plain, replace(plain, uncertainty=True))):
-                fit = data.for_tail(load.tail.tail, estimator).fit(samples)
+                fit = data.plan.for_tail(load.tail.tail, estimator).fit(samples)
                 loads[i] = SIGNS[load.side] * fit.level(iec.exceedance(period))
                 notes += [*fit.remarks, *([f"{len(fit.skipped)} bin(s) left out"] if fit.skipped else [])]
                 if reason := load.tail.implausible(SIGNS[load.side] * loads[i], iec.exceedance(period)):

@@ -12,7 +12,7 @@ The modules follow the steps of docs/default-method.md, and the equations have t
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,8 +44,8 @@ class _PooledFit(LongTerm):
     tails: RiceTails | None = None
     curves: Curves | None = None
 
-    def without_extracts(self) -> Self:
-        return replace(super().without_extracts(), curves=None)
+    def without_extracts(self, **dropped: Any) -> Self:
+        return super().without_extracts(curves=None)
 
     @cached_property
     def varying(self) -> list[int]:
@@ -62,6 +62,10 @@ class _PooledFit(LongTerm):
 
     def of_constant_bins(self, x: Array) -> Array | float:
         return sum(weight * part.sf(x) for weight, part in self._constant)
+
+    def sf_by_part(self, x: Array) -> Array:
+        assert self.tails
+        return super().sf_by_part(x) if self._constant else self.tails.exceeded(x)
 
     def sf(self, x: ArrayLike) -> Array:
         assert self.tails
@@ -86,7 +90,7 @@ class Pooled(Estimator):
             raise FitError("it is constant in every bin that has runs enough")
         if len(varying) > MOST_BINS:
             raise FitError(f"{len(varying)} bins are more than the {MOST_BINS} it can pool; set a wider bin_width")
-        tables = [CrossingTable.of(sample) for sample in varying.values() if sample.extracts]
+        tables = [CrossingTable.of(sample) for sample in varying.values() if len(sample.extracts)]
         if tables and np.median([table.counts[:, 0].mean() for table in tables]) < _FEWEST_CROSSINGS:
             return replace(self.fit([replace(sample, extracts=()) for sample in samples]), remarks=_ONLY_MAXIMA)
 
