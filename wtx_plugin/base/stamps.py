@@ -1,4 +1,4 @@
-"""Tell whether the code of a package has changed, for the cache."""
+"""Tell whether a file, or the code of a package, has changed, for the cache."""
 
 import os
 from pathlib import Path
@@ -16,3 +16,9 @@ def package_stamp(module: ModuleType, *, whole: bool) -> list[tuple[str, int, in
             status = file.stat()
             stamps.append((file.name, status.st_size, status.st_mtime_ns))
     return stamps
+
+
+def settled_before(changed: int, moment: int) -> bool:
+    """Whether a file's change time, in nanoseconds, is so far before a moment that a later change would alter it."""
+    tick = 2 * 10**9 if changed % 10**9 == 0 else 10**7
+    return moment - changed > tick

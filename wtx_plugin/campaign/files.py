@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wtx_plugin.base.errors import ConfigError, first_few
+from wtx_plugin.base.globs import matching, relative
 from wtx_plugin.base.notes import Notes
 from wtx_plugin.campaign.column_map import ColumnMap
 from wtx_plugin.campaign.run_table import ListedRun
@@ -88,7 +89,7 @@ def take_inventory(
         ]
         if not (case.files or case.runs or case.maxima or memory.get(number)):
             raise ConfigError(f"case[{number + 1}]: give files, runs or maxima")
-        rows = {_relative(row.file, base): row for row in listed.get(number, [])}
+        rows = {relative(row.file, base): row for row in listed.get(number, [])}
         for name in sorted({*_matches(case, number, base, found), *rows}):
             path, row = base / name, rows.get(name)
             if row and not row.used:
@@ -126,22 +127,15 @@ def take_inventory(
     return found
 
 
-def _glob(pattern: str, base: Path) -> list[str]:
-    pattern = os.path.expanduser(pattern)
-    if os.path.isfile(base / pattern):
-        return [_relative(pattern, base)]
-    return [_relative(name, base) for name in glob.glob(_any_case(pattern), root_dir=base, recursive=True)]
-
-
 def _matches(case: Case, number: int, base: Path, found: Inventory) -> set[str]:
-    excluded = {name for pattern in case.exclude for name in _glob(pattern, base)}
+    excluded = {name for pattern in case.exclude for name in matching(pattern, base)}
     names = set()
     for pattern in case.files:
         if os.path.isdir(base / os.path.expanduser(pattern)):
             raise ConfigError(
                 f'case[{number + 1}].files: {pattern!r} is a folder; write "{pattern.rstrip("/")}/*.outb"'
             )
-        matched = _glob(pattern, base)
+        matched = matching(pattern, base)
         if not matched:
             raise ConfigError(f"case[{number + 1}].files: {pattern!r} matches nothing in {base}")
         for name in matched:
@@ -152,20 +146,6 @@ def _matches(case: Case, number: int, base: Path, found: Inventory) -> set[str]:
             else:
                 names.add(name)
     return names
-
-
-def _any_case(pattern: str) -> str:
-    """Let the extension match in any letter case."""
-    return re.sub(
-        r"\.[A-Za-z*]+$",
-        lambda end: "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in end[0]),
-        pattern,
-    )
-
-
-def _relative(name: str, base: Path) -> str:
-    name = name.removeprefix(f"{base}{os.sep}")
-    return (name if ".." in name else os.path.normpath(name)).replace(os.sep, "/")
 
 
 def _drop_doubles(found: Inventory, cases: list[Case]) -> None:
@@ -197,11 +177,11 @@ def _find_unmatched_twins(found: Inventory, cases: list[Case], base: Path) -> No
     stems = {_stem_and_suffix(name)[0] for name in (*found.left_out, *found.bad, *(item.name for item in found.inputs))}
     stems |= {farm for stem in stems if (farm := farm_of(stem))}
     for number, case in enumerate(cases):
-        excluded = {name for pattern in case.exclude for name in _glob(pattern, base)}
+        excluded = {name for pattern in case.exclude for name in matching(pattern, base)}
         for pattern in case.files:
             stem, suffix = _stem_and_suffix(pattern)
             if suffix in (".out", ".outb") and glob.escape(stem) != stem:
-                others = sorted(_glob(stem + (".out" if suffix == ".outb" else ".outb"), base))
+                others = sorted(matching(stem + (".out" if suffix == ".outb" else ".outb"), base))
                 found.unmatched_twins += [
                     (name, number)
                     for name in others

@@ -1,17 +1,27 @@
 """Plain tables and messages for the terminal."""
 
+from __future__ import annotations
+
 import csv
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wtx_plugin.base.text import guard, number, printable
 from wtx_plugin.cli import WARNED
-from wtx_plugin.interface.results import Results
+
+if TYPE_CHECKING:
+    from wtx_plugin.interface.results import Results
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """On standard output."""
+    print(*table_lines(headings, rows), sep="\n")
+
+
+def table_lines(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     """Aligned columns, numbers to the right."""
     rows = list(rows)
     numeric = [any(isinstance(row[i], float) for row in rows) for i in range(len(headings))]
@@ -22,7 +32,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = zip(line, widths, numeric, strict=True)
-        print("  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip())
+        yield "  ".join(text.rjust(width) if right else text.ljust(width) for text, width, right in cells).rstrip()
 
 
 def print_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -48,16 +58,23 @@ def config_file(given: Path) -> Path:
     return given / "wtx.toml" if given.is_dir() else given
 
 
-def tell_notes(results: Results, *, quiet: bool) -> None:
+def notes_of(results: Results) -> list[tuple[str, str]]:
+    """Each as `warning` or `note`, and its text."""
+    return [
+        ("warning" if note.level == "warning" else "note", f"{note.source}: {note.message}") for note in results.notes
+    ]
+
+
+def tell_notes(notes: Iterable[tuple[str, str]], *, quiet: bool) -> None:
     """The warnings, and unless `quiet` the other notes."""
-    for note in results.notes:
-        if note.level == "warning" or not quiet:
-            tell("warning" if note.level == "warning" else "note", f"{note.source}: {note.message}")
+    for kind, text in notes:
+        if kind == "warning" or not quiet:
+            tell(kind, text)
 
 
-def status_of_warnings(results: Results, strict: bool) -> int:
+def status_of_warnings(notes: Iterable[tuple[str, str]], strict: bool) -> int:
     """The exit status: in strict mode, a warning is a failure."""
-    if results.warnings and (strict or results.config["strict"]):
-        tell("wtx", f"{len(results.warnings)} warning(s) in strict mode")
+    if (count := sum(kind == "warning" for kind, _ in notes)) and strict:
+        tell("wtx", f"{count} warning(s) in strict mode")
         return WARNED
     return 0

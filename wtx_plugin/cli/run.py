@@ -1,19 +1,25 @@
 """`wtx run`."""
 
+from __future__ import annotations
+
 import argparse
 import math
 import signal
 import sys
 import threading
+import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from wtx_plugin.api import job
-from wtx_plugin.cli import EXCEEDED
-from wtx_plugin.cli.output import config_file, print_table, status_of_warnings, tell, tell_notes
-from wtx_plugin.interface.results import Results
-from wtx_plugin.pipeline.runner import Progress
+from wtx_plugin.base.progress import Phase, unseen
+from wtx_plugin.cli import EXCEEDED, unchanged
+from wtx_plugin.cli.output import config_file, notes_of, status_of_warnings, table_lines, tell, tell_notes
+
+if TYPE_CHECKING:
+    from wtx_plugin.interface.results import Results
 
 _MOST_ROWS = 40
 
@@ -21,69 +27,80 @@ _MOST_ROWS = 40
 def main(options: argparse.Namespace) -> int:
     config = config_file(options.config)
     out = options.out or config.parent / "results"
+    said = None if options.no_cache or options.scheduler else unchanged.said_before(config, out)
+    if said:
+        cached, ending = sum(said.runs.values()), f"Results are in {out}; nothing has changed since they were written"
+    else:
+        began = time.time_ns()
+        results = _run(config, out, options)
+        said, cached, ending = _to_say(results), results.cached, f"Results are in {out}"
+        if not options.no_cache:
+            unchanged.remember(config, out, results, said, began)
+    if not options.quiet:
+        if total := sum(said.runs.values()):
+            counts = ", ".join(f"{count} of DLC {dlc}" for dlc, count in said.runs.items())
+            print(f"{total} runs ({counts}); {total - cached} read, {cached} from the cache")
+        print(f"{said.summary}\n{ending}", flush=True)
+    tell_notes(said.notes, quiet=options.quiet)
+    for line in said.exceeded:
+        tell("allowable", line)
+    return EXCEEDED if said.exceeded else status_of_warnings(said.notes, options.strict or said.strict)
+
+
+def _run(config: Path, out: Path, options: argparse.Namespace) -> Results:
+    from wtx_plugin.api.job import job_of
+
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's polite kill
-    with _progress_bar(sys.stderr.isatty() and not options.quiet) as progress:
-        results = job.run(
-            config,
-            out=out,
-            jobs=options.jobs,
-            cache=not options.no_cache,
-            client=options.scheduler,
-            progress=progress,
-        )
-    if not options.quiet:
-        _summarise(results)
-        print(f"\nResults are in {out}", flush=True)
-    tell_notes(results, quiet=options.quiet)
-    for line in results.exceeded:
-        tell("allowable", line)
-    return EXCEEDED if results.exceeded else status_of_warnings(results, options.strict)
+    with (
+        _progress_bar(sys.stderr.isatty() and not options.quiet) as phase,
+        job_of(config, None, options.jobs, not options.no_cache) as job,
+    ):
+        job.out, job.client, job.phase = out.absolute(), options.scheduler, phase
+        return job.run()
 
 
-def _summarise(results: Results) -> None:
-    dlcs = [item["dlc"] for item in results.inputs if "dlc" in item]
-    if dlcs:
-        counts = ", ".join(f"{dlcs.count(dlc)} of DLC {dlc}" for dlc in dict.fromkeys(dlcs))
-        print(f"{len(dlcs)} runs ({counts}); {len(dlcs) - results.cached} read, {results.cached} from the cache")
+def _to_say(results: Results) -> unchanged.Said:
+    runs = Counter(item["dlc"] for item in results.inputs if "dlc" in item)
+    summary = "".join(f"{line}\n" for line in _summary(results))
+    return unchanged.Said(dict(runs), summary, notes_of(results), list(results.exceeded), results.config["strict"])
+
+
+def _summary(results: Results) -> Iterator[str]:
     if loads := results.design_loads.to_dict("records"):
-        print("\nDesign loads, over all DLCs")
+        yield "\nDesign loads, over all DLCs"
         numbers = ["characteristic", "lower", "upper", "design", "simulated"]
         filled = [name for name in numbers if not all(math.isnan(row[name]) for row in loads)]
         columns = [*(["component"] if any(row["component"] for row in loads) else []), "channel", "unit", "side"]
         columns += [*filled, "basis"]
-        print_table(columns, ([row[name] for name in columns] for row in loads[:_MOST_ROWS]))
+        yield from table_lines(columns, ([row[name] for name in columns] for row in loads[:_MOST_ROWS]))
         if len(loads) > _MOST_ROWS:
-            print(f"and {len(loads) - _MOST_ROWS} more rows in design_loads.csv")
+            yield f"and {len(loads) - _MOST_ROWS} more rows in design_loads.csv"
         if "simulated" in filled:
-            print("Beside a doubtful fit, simulated is the most severe design load that needs no extrapolation.")
+            yield "Beside a doubtful fit, simulated is the most severe design load that needs no extrapolation."
     for step, result in results.items():
         if result.summary:
-            print(f"\n{step}", *result.summary, sep="\n")
+            yield from (f"\n{step}", *result.summary)
 
 
 @contextmanager
-def _progress_bar(shown: bool) -> Iterator[Progress | None]:
+def _progress_bar(shown: bool) -> Iterator[Phase]:
     if not shown:
-        yield None
+        yield unseen
         return
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeRemainingColumn
-    from rich.progress import Progress as Bar
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[count]}"), TimeRemainingColumn()
     # Without a refresh thread, workers can still be forked.
-    with Bar(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
-        task: Any = bar.add_task("Reading", total=None)
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
 
-        def advance(done: int, total: int) -> None:
-            stage = "Reading" if done < total else "Computing and writing"
-            bar.update(
-                task,
-                completed=done,
-                total=total,
-                description=stage,
-                refresh=done % (total // 500 + 1) == 0 or done == total,
-            )
+        def show(doing: str, done: int, total: int) -> None:
+            if not bar.tasks or (bar.tasks[0].description, bar.tasks[0].total) != (doing, total or None):
+                for task in bar.task_ids:
+                    bar.remove_task(task)
+                bar.add_task(doing, total=total or None, count="")
+            is_due = done % (total // 500 + 1) == 0 or done == total
+            bar.update(bar.task_ids[0], completed=done, count=f"{done}/{total}" if total else "", refresh=is_due)
 
-        yield advance
+        yield show

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wtx_plugin.base.arrays import Array
+from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import ConfigError
 from wtx_plugin.campaign.model import Record
 from wtx_plugin.campaign.rotor import ROTOR_CHANNELS, azimuth_of
@@ -153,10 +153,12 @@ class LongTermPlan:
         segments = [slice(start, stop + 1) for start, stop in pairwise(edges)]
         loads = [tail.load for tail in self.tails if tail.side == "max"]  # each is followed by its minimum
         at_once = max(1, _BLOCK_BYTES // run.time.nbytes)
-        parts = []
+        parts, starts = [], [crossings.block_starts(run.time[rows]) for rows in segments]
         for start in range(0, len(loads), at_once):
             block = np.array([time_series(load, run) for load in loads[start : start + at_once]])
-            by_segment = [self._of_block(run.time[rows], block[:, rows]) for rows in segments]
+            by_segment = [
+                self._of_block(run.time[rows], block[:, rows], own) for rows, own in zip(segments, starts, strict=True)
+            ]
             parts.append([np.stack(each, axis=2) for each in zip(*by_segment, strict=True)])
         joined = [
             np.concatenate(each).reshape(len(self.tails), *each[0].shape[2:]) for each in zip(*parts, strict=True)
@@ -172,11 +174,11 @@ class LongTermPlan:
             **self._other_extracts(run, segments),
         }
 
-    def _of_block(self, time: Array, block: Array) -> list[NDArray[Any]]:
+    def _of_block(self, time: Array, block: Array, starts: Indices) -> list[NDArray[Any]]:
         """For loads in rows, as [load, side, ...]: the maxima, their times, and the crossings."""
         rows = np.column_stack([block.argmax(axis=1), block.argmin(axis=1)])
         found = [np.take_along_axis(block, rows, axis=1) * list(SIGNS.values()), time[rows]]
-        return [*found, *crossings.on_both_sides(time, block)] if CROSSINGS in self.kinds else found
+        return [*found, *crossings.on_both_sides(block, starts)] if CROSSINGS in self.kinds else found
 
     def _other_extracts(self, run: Run, segments: list[slice]) -> Record:
         if not self.other_kinds:

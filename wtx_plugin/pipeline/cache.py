@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from wtx_plugin.base.stamps import settled_before
 from wtx_plugin.campaign.files import Input, identity
 
 KEEP = 8
@@ -97,8 +98,9 @@ class _Database:
             return
         with suppress(OSError):
             status = item.path.stat()
-            tick = 2 * 10**9 if status.st_ctime_ns % 10**9 == 0 else 10**7
-            if identity(status, item.parts) == item.identity and abs(self._started - status.st_ctime_ns) > tick:
+            # A file server's clock may be ahead of ours.
+            is_settled = settled_before(status.st_ctime_ns, self._started) or status.st_ctime_ns > self._started + 2e9
+            if identity(status, item.parts) == item.identity and is_settled:
                 self._waiting.append((self._key(item), self._checksum(item, data), data))
                 self._waiting_bytes += len(data)
         if self._waiting_bytes > _BATCH_BYTES:

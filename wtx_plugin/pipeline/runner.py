@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -176,7 +177,7 @@ class Job:
         settings = [digest(prepared.code, plan.fingerprint(case)) for case in plan.config.case]
         pool = Workers(plan, prepared.recipe, self.jobs, self.client)
         with closing(Cache(prepared.cache_folder, settings, plan.config.cache_megabytes * 1e6)) as cache:
-            work = Execution(pool, cache, notes, _import_pandas)
+            work = Execution(pool, cache, notes, partial(_import_for, plan))
             summaries, checksums = self._read(work, inventory, store)
         cache.prune()
         self.phase("Checking the runs", 0, 0)
@@ -294,8 +295,10 @@ def _naming_sheets(tables: Mapping[int, TableCase]) -> Iterator[None]:
         raise
 
 
-def _import_pandas() -> None:
-    import pandas  # noqa: F401
+def _import_for(plan: Plan) -> None:
+    """What the steps will need. Done while the workers read, it adds nothing to the time if a core is free."""
+    for name in ("pandas", *(("scipy.special", "scipy.optimize") if plan.long_term else ())):
+        import_module(name)
 
 
 def _note_channels(plan: Plan, notes: Notes) -> None:

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from wtx_plugin.base.errors import ConfigError, did_you_mean
 from wtx_plugin.campaign.catalog import Catalog
@@ -279,6 +279,7 @@ class Turbine:
         }
 
 
+@lru_cache(maxsize=4096)
 def _on_blades(stem: str) -> list[str]:
     """The names that a stem may have on a blade: ElastoDyn puts the number last, and BeamDyn after a leading B."""
     first = [re.sub(r"^([-_]?(?:r\d)?a?b)", rf"\g<1>{blade}", stem, flags=re.IGNORECASE) for blade in (1, 2, 3)]

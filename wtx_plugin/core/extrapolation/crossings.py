@@ -24,17 +24,21 @@ class Crossings(Extremes):
     name = "crossings"
 
     def extract(self, series: Series) -> Array:
-        heads, counts = on_both_sides(series.time, series.values[None])
+        heads, counts = on_both_sides(series.values[None], block_starts(series.time))
         return np.concatenate([heads[0, 0], counts[0, 0]])
 
 
-def on_both_sides(time: Array, loads: Array) -> tuple[Array, Indices]:
+def block_starts(time: Array) -> Indices:
+    """The first rows of the blocks whose maxima give the height of the peaks."""
+    return peaks.block_starts(time, min(_BLOCK, (time[-1] - time[0]) / 4)) if len(time) >= 8 else np.zeros(1, np.intp)
+
+
+def on_both_sides(loads: Array, starts: Indices) -> tuple[Array, Indices]:
     """The `Crossings` of many loads at once, each a row, and of their negatives.
 
     Returns the five leading numbers and the counts, both as [load, side, ...].
     """
     count, length = loads.shape
-    starts = peaks.block_starts(time, min(_BLOCK, (time[-1] - time[0]) / 4)) if length >= 8 else np.zeros(1, np.intp)
     highs = np.stack([np.maximum.reduceat(loads, starts, axis=1), -np.minimum.reduceat(loads, starts, axis=1)], axis=1)
     half = len(starts) // 2
     middle = max(starts[half], 1)

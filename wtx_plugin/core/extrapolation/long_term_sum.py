@@ -148,7 +148,7 @@ class LongTerm:
     def without_extracts(self, **dropped: Any) -> Self:
         """The same distribution in far less memory. It can no longer be resampled."""
         light = replace(self, samples=[replace(sample, extracts=(), blades=()) for sample in self.samples], **dropped)
-        light._levels.update(self._levels)
+        vars(light).update(_levels=self._levels, observed=self.observed, spread=self.spread)  # known already
         return light
 
     def sf(self, x: ArrayLike) -> Array:

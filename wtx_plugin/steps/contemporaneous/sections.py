@@ -1,5 +1,6 @@
 """A section's channels and resultants, and the time steps of a run at which they are extreme."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +19,8 @@ from wtx_plugin.turbine.model import Turbine
 
 TIME, BLADE = -2, -1
 """Their places in a time step."""
+MOST_IN_DEFAULT_SECTION, _MOST_IN_A_PART = 150, 20
+"""A section has two rows and a column for each channel, so it grows as the square of their number."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,7 @@ class Section:
         return own
 
     def reduce(self, run: Run) -> tuple[Array, Array, Array]:
-        """For each driver, its greatest severity in the run and the row at that time; and the means [blade,
-        channel]."""
+        """Each driver's greatest severity in the run, its row at that time, and the means [blade, channel]."""
         members = [{blade: name for blade, name in each.items() if name in run} for each in self.members]
         severities, rows, blades = (
             np.array(each)
@@ -132,6 +134,20 @@ class Section:
                 found.append((float(size[row := int(size.argmax())]), row, blade))
         severity, row, blade = max(found, key=lambda one: one[0])
         return severity, row, blade or driver.description.blade or 0
+
+
+def divided(channels: list[str], turbine: Turbine) -> dict[str, list[str]]:
+    """A section for each component, which keeps pairs together, and further ones for the other channels."""
+    by_component: dict[str, list[str]] = defaultdict(list)
+    for name in channels:
+        known = turbine.describe(name)
+        blade = f"_blade_{known.blade}" if known.component and known.blade else ""
+        by_component[f"{known.component}{blade}" or "loads"].append(name)
+    sections = {}
+    for component, own in by_component.items():
+        parts = [own[start : start + _MOST_IN_A_PART] for start in range(0, len(own), _MOST_IN_A_PART)]
+        sections |= {f"{component}_{i}" if parts[1:] else component: part for i, part in enumerate(parts, start=1)}
+    return sections
 
 
 def on_each_blade(x: dict[int, str], y: dict[int, str]) -> list[tuple[int, str, str]]:

@@ -23,7 +23,7 @@ from wtx_plugin.io import names
 from wtx_plugin.longterm.loads import Load
 from wtx_plugin.steps.contemporaneous import rows
 from wtx_plugin.steps.contemporaneous.roses import Rose
-from wtx_plugin.steps.contemporaneous.sections import Section
+from wtx_plugin.steps.contemporaneous.sections import MOST_IN_DEFAULT_SECTION, Section, divided
 from wtx_plugin.steps.contemporaneous.tables import Tables
 
 Method = Literal["conditional", "scale", "mean", "signed_mean", "simultaneous", "all_extremes"]
@@ -35,7 +35,7 @@ class ContemporaneousOptions(Options):
     sections: dict[str, Annotated[Names, Field(min_length=1)]] = Field(
         default={},
         description="Channels, or components, by the section's name. Default without `components`: the top-level "
-        "`channels`, as `loads`.",
+        f"`channels`, as `loads`; over {MOST_IN_DEFAULT_SECTION} are divided by component.",
     )
     components: Names = Field(default=[], description='Components that each become a section; `"all"` takes every one.')
     report_only: Names | None = Field(
@@ -107,7 +107,8 @@ class Contemporaneous(Step[ContemporaneousOptions]):
                 raise turbine.no_component(word)
             chosen |= found
         chosen |= {name: turbine.select(given) for name, given in self.options.sections.items()}
-        return chosen or {"loads": self.setup.loads}
+        self._is_divided = not chosen and len(self.setup.loads) > MOST_IN_DEFAULT_SECTION
+        return chosen or (divided(self.setup.loads, turbine) if self._is_divided else {"loads": self.setup.loads})
 
     def reads(self, dlc: str) -> bool:
         return dlc in self.dlcs
@@ -149,6 +150,11 @@ class Contemporaneous(Step[ContemporaneousOptions]):
             made += self._load_case(campaign, load_case, roses)
 
         notes = campaign.notes
+        if self._is_divided:
+            notes.inform(
+                f"{len(self.setup.loads):,} channels are too many for one table, so they are divided among "
+                f"{len(self.sections)} sections. To see other loads together, name them in [contemporaneous.sections]."
+            )
         if self.without_series:
             notes.warn(f"DLC {first_few(self.without_series)} has only tables of maxima, and is not in these tables")
         if self.extrapolated:
@@ -170,8 +176,7 @@ class Contemporaneous(Step[ContemporaneousOptions]):
             ]:
                 notes.inform(
                     f"{section.name}: the files do not have {first_few(fewer, 6)} on every blade. Their "
-                    "extremes may be "
-                    "too low, and their cells are empty in the rows of the other blades."
+                    "extremes may be too low, and their cells are empty in the rows of the other blades."
                 )
         return Tables(self.sections, made, roses, self.setup.dlcs).result(notes)
 

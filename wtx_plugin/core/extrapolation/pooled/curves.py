@@ -112,7 +112,10 @@ class Curves:
         observed = self._observed + anchors[:, :, None]
         loads = np.concatenate([observed, observed[:, :, -1:] + gains], axis=2)
         scatter = self._scatter.resampled(draws, count)[:, None]
-        return [replace(self.tails.take([i]), loads=loads[:, i], scatter=scatter) for i in range(len(self._layers))]
+        return [
+            replace(self.tails.take(slice(i, i + 1)), loads=loads[:, i], scatter=scatter)
+            for i in range(len(self._layers))
+        ]
 
 
 def _rates(layers: Layers) -> tuple[float, float]:

@@ -112,7 +112,7 @@ class Pooled(Estimator):
 
         scatter = replace(scatter, logs=[logs for i, logs in zip(varying, scatter.logs, strict=True) if i in layers])
         curves = Curves(np.array([samples[i].wind_speed for i in layers]), list(layers.values()), scatter, constants)
-        tails: dict[int, ShortTerm] = {i: curves.tails.take([row]) for row, i in enumerate(layers)}
+        tails: dict[int, ShortTerm] = {i: curves.tails.take(slice(row, row + 1)) for row, i in enumerate(layers)}
         kept = [i for i in range(len(samples)) if i not in skipped]
         parts = [tails.get(i) or Certain(float(samples[i].maxima.max())) for i in kept]
         return _PooledFit([samples[i] for i in kept], parts, skipped, curves.tails, curves)

@@ -91,8 +91,7 @@ class Layers:
             raise FitError("too few peaks or maxima to show a tail")
         top = min(constants.top_events * counts.clumping, lowest / constants.layer_ratio)
         number = max(1, round(math.log(lowest / top) / math.log(constants.layer_ratio)))
-        edges = top * (lowest / top) ** (np.arange(number + 1) / number)
-        """The crossing count at the lower edge of each layer."""
+        edges = top * (lowest / top) ** (np.arange(number + 1) / number)  # the crossings at each layer's lower edge
         self.edge_u, self._edge_loads = self.level_of(edges), self._load_at(edges)
 
         # Eq. 2: a layer's slope is the area under its crossing count, over that area for a standard Gaussian process.
@@ -101,9 +100,8 @@ class Layers:
         slopes, runs = _by_layer(areas) / self._gaussian, len(counts.kinds)
         self.events = _by_layer(-runs * np.expm1(-edges / runs) if from_maxima else edges / counts.clumping)
         self.typical_slope = float(slopes @ self.events / self.events.sum())
-        self.slopes = np.maximum(
-            slopes, 0.05 * self.typical_slope
-        )  # a load at a hard stop has no slope to take the log of
+        # A load at a hard stop has no slope to take the logarithm of.
+        self.slopes = np.maximum(slopes, 0.05 * self.typical_slope)
         self.u = _by_layer(edges) / self._gaussian
         self.loads = (self._edge_loads + np.append(self._edge_loads[0] + 2 * areas[0] / top, self._edge_loads[:-1])) / 2
 
@@ -121,11 +119,9 @@ class Layers:
 
     @cached_property
     def _influence(self) -> Array:
-        """[kind of run, layer and then the anchor]: what one more such run adds to the log slopes and the anchor's
-        load.
+        """What one more run of each kind adds to the log slopes, and then to the anchor's load.
 
-        It is the derivative of eq. 2. More crossings of a load N lift the load that has that count by slope / (u N)
-        each.
+        It is the derivative of eq. 2. Each further crossing lifts the load that has N crossings by slope / (u N).
         """
         grid, by_kind = self.counts.grid, self.counts.by_kind
         position = np.interp(np.append(self._edge_loads, self.observed_loads[-1]), grid, np.arange(len(grid)))

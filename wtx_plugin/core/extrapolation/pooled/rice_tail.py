@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.base.arrays import Array
 from wtx_plugin.core.extrapolation.long_term_sum import interpolate_rows
 from wtx_plugin.core.stats.distributions import normal_nodes
 
@@ -25,8 +25,8 @@ class RiceTails:
     mean: Array
     scatter: Array
 
-    def take(self, rows: Indices | list[int]) -> "RiceTails":
-        return RiceTails(*(column[rows] for column in vars(self).values()))
+    def take(self, rows: slice) -> "RiceTails":
+        return RiceTails(*[column[rows] for column in vars(self).values()])
 
     def sf(self, x: ArrayLike) -> Array:
         """That of the first curve."""
@@ -43,5 +43,5 @@ class RiceTails:
     def _unscattered(self, x: Array) -> Array:
         """Eq. 7."""
         square = interpolate_rows(x, self.loads, self.u) ** 2
-        events = self.crossings * np.exp(-square / 2) * -np.expm1(-self.bandwidth * np.maximum(square, 1))
-        return np.where(x < self.loads[:, :1], 1.0, np.where(x < self.loads[:, -1:], -np.expm1(-events), 0.0))
+        events = self.crossings * np.exp(-0.5 * square) * (1 - np.exp(-self.bandwidth * np.maximum(square, 1)))
+        return np.where(x < self.loads[:, :1], 1.0, -np.expm1(-events * (x < self.loads[:, -1:])))
