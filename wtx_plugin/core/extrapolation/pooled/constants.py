@@ -27,6 +27,8 @@ class Constants:
     """Of eq. 5. More rounds let a part shrink to nothing by chance."""
     wind_range: float = 14.0
     """m/s. Bins this far apart have a correlation of 1/e, so that those above rated wind learn the ceiling."""
+    trend_range: float = 8.0
+    """The same for the local trend. It is shorter, so that a ceiling near rated wind does not flatten it at cut-out."""
     u_range: float = 3.0
     """A bend reaches across the measured levels, which span about this much."""
     load_range: float = 12.0
@@ -39,7 +41,7 @@ class Constants:
     """Smoothing credits some of a real trend to the bends. This gives it back."""
     steepest_trend: float = 0.4
     """That of the cube of a Gaussian process at u = 5."""
-    irregular: float = 0.15
+    irregular: float = 0.27
     """Bends of this size halve the steepest trend: a rise among bends is a step between two regimes, and ends."""
     credible: float = 0.002
     """A bin's curve must expect its own largest load this many times in its runs."""
@@ -57,7 +59,7 @@ FOR_SERIES = Constants()
 FOR_MAXIMA = replace(
     FOR_SERIES,
     sizes=(0.5, 0.06, 0.03, 0.03, 0.5),
-    rounds=0,
+    prior_weight=1.5,
     wind_range=16.0,
     assumed_trend=0.085,
     trend_gain=1.0,
@@ -65,5 +67,5 @@ FOR_MAXIMA = replace(
     level_error=0.14,
     bend_error=0.0,
 )
-"""Fifteen maxima a bin cannot show the parts' sizes, and hardly a trend. So the sizes are fixed, with room for a
+"""Fifteen maxima a bin hardly show the parts' sizes or a trend. So the starting sizes weigh more, with room for a
 ceiling, and the trend starts a third of the way from a Gaussian to an exponential tail."""

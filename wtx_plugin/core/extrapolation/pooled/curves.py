@@ -62,7 +62,7 @@ class Curves:
     def _continued(self, trends: Array) -> Array:
         """Beyond the data a falling slope is held, and a rising one goes on rising, but not too steeply."""
         constants = self._constants
-        steepest = constants.steepest_trend / (1 + (self.surface.irregularity / constants.irregular) ** 2)
+        steepest = constants.steepest_trend / (1 + (self.surface.irregularity / constants.irregular) ** 4)
         return np.asarray(np.clip(constants.trend_gain * trends + constants.assumed_trend, 0, steepest))
 
     def _walk(self) -> tuple[Array, Array]:

@@ -43,18 +43,18 @@ class Surface:
             self.variances = (explained + weight * prior) / (freedom + weight)
             self.precision = inverse(self.variances)
 
-    def _near(self, wind: Array) -> Array:
-        return np.asarray(np.exp(-(((wind[:, None] - self.points.wind) / self._constants.wind_range) ** 2)))
+    def _near(self, wind: Array, reach: float) -> Array:
+        return np.asarray(np.exp(-(((wind[:, None] - self.points.wind) / reach) ** 2)))
 
     def _kernels(self, at: Points) -> Array:
         """Eq. 4: each part's correlation between `at` and the data."""
-        data, near = self.points, self._near(at.wind)
+        data, near = self.points, self._near(at.wind, self._constants.wind_range)
         trend = np.outer(at.u - PIVOT, data.u - PIVOT)
         return np.array(
             [
                 near,  # a level that drifts with wind speed
                 trend,  # a trend in u that all bins share
-                trend * near,  # a trend that drifts with wind speed
+                trend * self._near(at.wind, self._constants.trend_range),  # a trend that drifts with wind speed
                 np.exp(-np.abs(at.u[:, None] - data.u) / self._constants.u_range),  # bends at some u, in all bins
                 np.exp(-np.abs(at.load[:, None] - data.load) / self._constants.load_range) * near,  # at some load
             ]
@@ -74,6 +74,5 @@ class Surface:
 
     def trends(self, wind: Array) -> Array:
         """The same for the trend at each wind speed."""
-        return np.asarray(
-            (self.variances[1] + self.variances[2] * self._near(wind)) * (self.points.u - PIVOT) @ self.precision
-        )
+        variances = self.variances[1] + self.variances[2] * self._near(wind, self._constants.trend_range)
+        return np.asarray(variances * (self.points.u - PIVOT) @ self.precision)
