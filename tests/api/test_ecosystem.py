@@ -90,7 +90,8 @@ def test_contemporaneous_tables_and_contours_as_functions(example):
     table = wtx_plugin.contemporaneousPostPro(
         runs, sections={"tower_base": ["TwrBsMxt", "TwrBsMyt"]}, site="IB", roses=[]
     )
-    assert table["design"].tolist() == pytest.approx(example[0]["contemporaneous"].table["design"].tolist()[-4:])
+    in_example = example[0]["contemporaneous"].table.query("section == 'tower_base'")
+    assert table["design"].tolist() == pytest.approx(in_example["design"].tolist())
     assert set(wtx_plugin.contemporaneousPostPro(runs["5.1"], "RootM*", dlc="5.1")["load_factor"]) == {1.35}
     contour = wtx_plugin.contoursPostPro(FILES, site="IB", methods="azimuth", return_periods="50y")
     expected = example[0]["contours"].table.query("method == 'azimuth' and return_period_years == 50")

@@ -37,8 +37,9 @@ def test_offshore_floating_fatigue_and_unknown_dlcs(tmp_path, capsys):
     runs = {f"DLC{dlc}_0_job_{i}.outb": run_of(100) for dlc in dlcs for i in range(2)}
     _, results = init_and_run(tmp_path, capsys, runs)
     assert by_dlc(results) == pytest.approx({"1.6": 135, "9.1": 110, "10.1": 110, "10.2": 110})
-    assert [each for each in results.warnings if "DLC 8.7 has 2 run(s) but is in no table" in each] == results.warnings
-    assert len(results.warnings) == 1 and said(results, "DLC 1.2 is a fatigue case")
+    unknown, in_fatigue = results.warnings
+    assert "DLC 8.7 has 2 run(s) but is in no table" in unknown and "lifetime: no run covers" in in_fatigue
+    assert said(results, "DLC 1.2 is a fatigue case")
     coverage = results.tables["coverage"].set_index("dlc")
     assert coverage.loc["1.2", "rule"] == "fatigue" and "unconfirmed" in coverage.loc["1.6", "note"]
 

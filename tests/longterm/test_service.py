@@ -10,7 +10,7 @@ from tests.pipeline.test_plugins import plugin
 from tests.steps.test_extrapolation import gumbel_runs, noisy_runs
 from tests.support import EXAMPLE, FIFTY_YEARS, example_config, rayleigh_share, said, series, smooth_noise
 from wtx_plugin import ConfigError, FitError, Load, PluginError
-from wtx_plugin.core.extrapolation.crossings import Crossings
+from wtx_plugin.core.extrapolation import crossings
 from wtx_plugin.longterm import data, segments
 
 
@@ -44,14 +44,14 @@ def pair_runs(seeds=6):
 
 
 def test_the_example_reduces_and_fits_each_tail_once(monkeypatch):
-    fitted, reduced, estimate, extract = [], [], data.LongTermData.estimate, Crossings.extract
+    fitted, reduced, estimate, extract = [], [], data.LongTermData.estimate, crossings.on_both_sides
 
     def counted_fit(self, tail, estimator):
         fitted.append((tail, estimator.name))
         return estimate(self, tail, estimator)
 
     monkeypatch.setattr(data.LongTermData, "estimate", counted_fit)
-    monkeypatch.setattr(Crossings, "extract", lambda self, one: reduced.append(1) or extract(self, one))
+    monkeypatch.setattr(crossings, "on_both_sides", lambda loads, rows: reduced.extend(loads) or extract(loads, rows))
     sections = {"root": ["RootMxb1", "RootMyb1"]}
     config = example_config("extrapolation", "contemporaneous", "contours", "convergence", "reliability")
     config |= {"contemporaneous": {"sections": sections}, "convergence": {"resamples": 20, "sizes": 1}}
@@ -61,7 +61,7 @@ def test_the_example_reduces_and_fits_each_tail_once(monkeypatch):
     # The resultant is one more.
     assert len(fitted) == len(set(fitted))
     assert sum(method == "pooled" for _, method in fitted) == 24 + 36 - 12 + 1
-    assert len(reduced) == 57 * (24 + 36 - 12 + 1)
+    assert len(reduced) == 57 * ((24 + 36 - 12) // 2 + 1)  # opposite directions are the two sides of one load
 
 
 def test_every_spelling_of_a_load_gives_what_the_same_derived_channel_does():

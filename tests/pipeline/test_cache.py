@@ -157,3 +157,29 @@ def test_records_are_plain_data_and_come_back_exactly(monkeypatch):
     )
     with pytest.raises(TypeError):
         records.encode({"a": np.array([print])})
+
+
+def test_a_thousand_channels_make_records_that_grow_in_proportion(tmp_path):
+    def kept(count):
+        path = write_outb(tmp_path / f"{count}/a.outb", series(**{f"M{i}": [0, i + 1, 0] for i in range(count)}))
+        time.sleep(0.02)
+        config = {"steps": "contemporaneous", "cache": str(path.parent / "cache")}
+        results = wtx_plugin.run(config | {"case": {"dlc": "1.4", "files": str(path)}})
+        assert results.design_loads.query("side == 'max'")["design"].tolist() == pytest.approx(
+            1.35 * np.arange(1, count + 1)
+        )
+        return sum(file.stat().st_size for file in path.parent.glob("cache/*"))
+
+    assert kept(1000) < 5.5 * kept(200) < 1e6
+
+
+def test_the_cache_keeps_to_its_size_and_the_newest_settings_stay(tmp_path):
+    config = small_campaign(tmp_path, "skip = 0\ncache_megabytes = 0.2")
+    for skip in range(4):
+        edit(config, f"skip = {skip}", f"skip = {skip + 1}")
+        run(config)
+        assert sum(path.stat().st_size for path in tmp_path.glob(".wtx-cache/*")) <= 200_000
+    assert run(config).cached == 9
+    edit(config, "0.2", "0.002")
+    assert_same(run(config), run(config, cache=False))
+    assert not list(tmp_path.glob(".wtx-cache/*.sqlite"))

@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 import wtx_plugin
 from tests.pipeline.test_cache import assert_same
 from tests.pipeline.test_faults import hooked, wait_for
+from tests.pipeline.test_fitting import GUMBEL, fitted_in, with_many_loads
 from tests.pipeline.test_plugins import WHERE, with_plugin
 from tests.support import example_config, small_campaign, wtx
 
@@ -59,3 +60,8 @@ def test_a_scheduler_that_does_not_answer_is_reported(tmp_path, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(wtx_plugin.WtxError, match="cannot reach a Dask scheduler"):
             wtx_plugin.run(small_campaign(tmp_path), client=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_the_fits_are_made_on_the_cluster(client, tmp_path):
+    wtx_plugin.run(with_many_loads(tmp_path, GUMBEL), client=client)
+    assert len(fitted_in(tmp_path)) == 6 * 3 and set(fitted_in(tmp_path)) <= set(client.run(os.getpid).values())

@@ -90,15 +90,16 @@ wtx_plugin.run({str(config)!r}, out={str(out)!r}, jobs=1)
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 9
     left = contents(out)
-    telling = left.keys() - {"mine.csv", "coverage.csv"}  # these two are the same before and after
+    telling = left.keys() - {"mine.csv", "coverage.csv", "figures.json"}  # these three are the same before and after
     old = {name for name in telling if left[name] == before.get(name)}
     assert not old or old == telling
-    assert "results.json" not in left or left == before or len(left) == 8
+    assert "results.json" not in left or left == before or len(left) == 9
     folder._undo(out, out / ".wtx-work")
-    assert contents(out) == before or (len(left) == 8 and "results.json" in left)
+    assert contents(out) == before or (len(left) == 9 and "results.json" in left)
     wtx_plugin.run(config, out=out)
     assert sorted(contents(out)) == [
         "coverage.csv",
+        "figures.json",
         "mine.csv",
         "report.html",
         "results.json",
@@ -186,11 +187,11 @@ def test_a_file_that_wtx_did_not_write_is_never_replaced_or_deleted(tmp_path, ea
 
 
 def test_ctrl_c_is_not_lost_in_an_import_that_swallows_it(tmp_path, monkeypatch):
-    def swallowing():
+    def swallowing(plan):
         with suppress(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr("wtx_plugin.pipeline.runner._import_pandas", swallowing)
+    monkeypatch.setattr("wtx_plugin.pipeline.runner._import_for", swallowing)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

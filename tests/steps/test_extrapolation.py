@@ -149,12 +149,18 @@ def test_every_preset_gives_a_plausible_load_on_real_data_or_sizes_nothing(metho
 
 def test_methods_from_pieces_side_by_side_with_the_papers_studies():
     pieces = {"name": "mine", "extremes": "peaks", "family": "weibull", "fit": "mle", "threshold": 2, "separation": 5}
-    options = {"method": pieces, "compare": ["gumbel", "gev"], "sides": "max", "bootstrap": 0, "load_cases": {}}
+    options = {
+        "method": pieces,
+        "compare": ["gumbel", "gev", "pooled"],
+        "sides": "max",
+        "bootstrap": 0,
+        "load_cases": {},
+    }
     options["toft"] = {"runs": [4, 6, 99], "thresholds": [2], "separations": [5]}
     results = wtx_plugin.run(example_config("extrapolation", extrapolation=options))
     step = results["extrapolation"]
     methods, toft = step.tables["methods"].set_index("method"), step.tables["toft"].set_index("runs")
-    assert list(methods.index) == ["mine", "gumbel", "gev"]
+    assert list(methods.index) == ["mine", "gumbel", "gev", "pooled"]
     assert (
         toft.loc[6, "without_uncertainty"] == methods.loc["mine", "characteristic"] == step.table["characteristic"][0]
     )
@@ -192,7 +198,8 @@ def test_a_poor_fit_and_dependent_blocks_draw_warnings():
     two_humps = {f"ws12_s{i}": spike(20 + 10 * (i % 2) + i / 100) for i in range(80)}
     assert said(extrapolate(two_humps, method="gumbel", sides="max"), "poor fit")
     assert said(
-        extrapolate(noisy_runs([12]), method={"extremes": "blocks", "block": 0.6}, bootstrap=0), "not independent"
+        extrapolate(noisy_runs([12]), method={"extremes": "blocks", "block": 0.6, "family": "normal"}, bootstrap=0),
+        "not independent",
     )
 
 

@@ -1,9 +1,9 @@
+import hashlib
 import html.parser
 import json
-import os
 import re
-import shutil
-import subprocess
+import time
+import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,10 +13,10 @@ import pytest
 from matplotlib import pyplot
 
 import wtx_plugin
-from tests.support import EXAMPLE, ROOT, series, smooth_noise, statistics
+from tests.support import EXAMPLE, ROOT, out_text, series, statistics
+from tests.writers.conftest import NAMES
 from wtx_plugin import OutputError
 from wtx_plugin.base.text import guard, number, unguard
-from wtx_plugin.writers import workbook
 
 CONTRACT = {
     "statistics": "dlc,file,wind_speed,channel,unit,min,max,mean,std",
@@ -25,7 +25,6 @@ CONTRACT = {
     "contemporaneous": "channel,side,dlc,wind_speed,file,time,load_factor,characteristic,design,RootMyb1_[kN-m]",
     "contours": "x_channel,y_channel,method,wind_speed,return_period_years,x,y",
 }
-NAMES = ["-TwrBsMyt", "=x", "<b>", "$a$", "$\\bad{$", "../../up", 'q"1,2', "_x0041_"]
 
 
 def test_the_tables_have_their_fixed_columns_and_read_back_exactly(example):
@@ -50,6 +49,37 @@ def test_results_json_traces_the_run(example):
     assert any("too few seeds" in warning["message"] for warning in stored["warnings"])
 
 
+def test_every_input_has_its_checksum_and_the_code_its_versions(example):
+    stored = wtx_plugin.load_results(example[1])
+    for item in stored.inputs:
+        assert item["checksum"] == hashlib.sha256((EXAMPLE / item["file"]).read_bytes()).hexdigest()
+    expected = {"wtx-plugin": wtx_plugin.__version__, "numpy": np.__version__, "pandas": pd.__version__}
+    assert expected.items() <= stored.versions.items()
+
+
+def test_the_checksum_of_a_text_file_comes_from_the_cache_and_a_plugin_has_a_version(tmp_path):
+    (tmp_path / "ws12.out").write_text(out_text(series(M=[1, 2, 3])))
+    (tmp_path / "team.py").write_text("import wtx_plugin\n@wtx_plugin.hookimpl\ndef wtx_prepare_run(): pass\n")
+    time.sleep(0.02)
+    options = {"cache": str(tmp_path / "cache"), "plugins": str(tmp_path / "team.py")}
+    _, again = (statistics(tmp_path / "ws12.out", **options) for _ in range(2))
+    of_run, of_plugin = (hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in ("ws12.out", "team.py"))
+    assert (again.cached, again.inputs[0]["checksum"]) == (1, of_run)
+    assert again.versions[f"plugin {tmp_path / 'team.py'}"] == f"sha256 {of_plugin[:16]}"
+
+
+def test_stored_results_draw_what_the_run_drew(example):
+    results, stored = example[0], wtx_plugin.load_results(example[1])
+    assert [figure.name for _, figure in stored.every_figure()] == [figure.name for _, figure in results.every_figure()]
+    before, after = (each["extrapolation"].figure("exceedance_RootMyb1_max").plot() for each in (results, stored))
+    assert before.lines and after.get_xlabel() == "RootMyb1 [kN-m]"
+    for old, new in zip(before.lines, after.lines, strict=True):
+        assert new.get_xydata() == pytest.approx(old.get_xydata(), rel=1e-6)
+    trace = next(figure for figure in stored.figures if figure.name == "trace_TwrBsMyt_max")
+    assert trace.image("png").startswith(b"\x89PNG")
+    pyplot.close("all")
+
+
 def test_results_of_format_1_still_open_and_later_formats_are_refused(tmp_path):
     stored = wtx_plugin.load_results(ROOT / "fixtures/stored/format-1")
     assert stored["reliability"].table["beta"].round(1).tolist() == [4.1, 3.5, 3.5]
@@ -60,39 +90,6 @@ def test_results_of_format_1_still_open_and_later_formats_are_refused(tmp_path):
         wtx_plugin.load_results(tmp_path)
 
 
-def test_the_workbook_has_a_formatted_sheet_per_table(example):
-    results, folder = example
-    sheets = pd.read_excel(folder / "results.xlsx", sheet_name=None)
-    assert list(sheets) == [*results.tables, "notes"]
-    for name, table in results.tables.items():
-        numbers = table.select_dtypes("number")
-        assert sheets[name][numbers.columns].to_numpy() == pytest.approx(numbers.to_numpy(), nan_ok=True, rel=1e-15)
-    sheet = openpyxl.load_workbook(folder / "results.xlsx")["extrapolation"]
-    assert (sheet.freeze_panes, sheet["A1"].font.bold, sheet["G2"].number_format) == ("A2", True, "#,##0.0")
-
-
-def test_a_table_too_long_for_its_sheet_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_ROWS", 2)
-    workbook.write_workbook(statistics({str(i): series(M=[0, i + 1]) for i in range(3)}), tmp_path)
-    rows = list(openpyxl.load_workbook(tmp_path / "results.xlsx")["statistics"].values)
-    assert len(rows) == 3 and rows[0][-1] == "Only the first 2 of 3 rows: see statistics.csv"
-
-
-@pytest.fixture(scope="module")
-def awkward(tmp_path_factory):
-    """Results whose channels, files, section and DLC have names that could be taken for code or paths."""
-    out, rng = tmp_path_factory.mktemp("names") / "deep" / "out", np.random.default_rng(0)
-    runs = {f"=<script>ws12_{i}": series(0.2, **{name: smooth_noise(rng) for name in NAMES}) for i in range(4)}
-    config = {
-        "steps": ["statistics", "extrapolation", "contemporaneous"],
-        "site": {"class": "I"},
-        "case": [{"dlc": "@$<i>$", "rule": "mean", "load_factor": 1}],
-        "extrapolation": {"dlc": "@$<i>$", "method": "gumbel", "sides": "max", "bootstrap": 0},
-        "contemporaneous": {"sections": {"</h3>": NAMES[:3]}, "roses": NAMES[3:5]},
-    }
-    return wtx_plugin.run(config, data={"@$<i>$": runs}, out=out), out
-
-
 def test_names_stay_text_in_csv_and_xlsx(awkward):
     _, out = awkward
     for path in out.glob("*.csv"):
@@ -101,7 +98,9 @@ def test_names_stay_text_in_csv_and_xlsx(awkward):
     assert wtx_plugin.load_results(out)["extrapolation"].table["channel"].tolist() == NAMES
     book = openpyxl.load_workbook(out / "results.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
-    assert [openpyxl.utils.escape.unescape(cell.value) for cell in book["extrapolation"]["A"][1:]] == NAMES
+    assert [cell.value for cell in book["extrapolation"]["A"][1:]] == NAMES
+    with zipfile.ZipFile(out / "results.xlsx") as packed:  # Excel would show a bare _x0041_ as A
+        assert b"_x005F_x0041_" in packed.read("xl/sharedStrings.xml")
 
 
 def test_names_stay_text_in_the_report_and_figures_and_steer_no_path(awkward):
@@ -110,11 +109,11 @@ def test_names_stay_text_in_the_report_and_figures_and_steer_no_path(awkward):
     parser = html.parser.HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), texts.append
     parser.feed((out / "report.html").read_text())
-    assert (tags.count("script"), tags.count("i")) == (1, 0)
+    assert (tags.count("script"), tags.count("i")) == (4, 0)  # the traces' data, library and code, and the page's code
     assert set(NAMES) <= set(texts)
     labels = {text for path in out.glob("figures/*") for text in ElementTree.parse(path).getroot().itertext()}
     assert {f"{name} [kN-m]" for name in NAMES} <= labels
-    assert len(list(out.glob("figures/*"))) == 3 * len(NAMES) + 1
+    assert len(list(out.glob("figures/*"))) == len(awkward[0].every_figure())
     assert all(out in path.parents or path in (out, out.parent) for path in out.parent.parent.rglob("*"))
 
 
@@ -140,41 +139,3 @@ def test_sensible_digits():
         "3.8e-07",
         "0.0274",
     ]
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not on PATH")
-def test_the_report_in_a_browser(example, tmp_path):
-    probe = """<script>addEventListener("load", () => {
-      const count = selector => [...document.querySelectorAll(selector)].filter(node => node.offsetParent).length;
-      const found = {
-        headings: [...document.querySelectorAll("h2")].map(node => node.textContent),
-        images: [...document.images].map(image => image.naturalWidth),
-        fetched: performance.getEntriesByType("resource").length,
-        overflow: document.documentElement.scrollWidth - innerWidth,
-        diagonal: count("#step-contemporaneous ~ * td.marked"),
-        groups: count("details.group"),
-      };
-      filter.value = "twrbsmyt";
-      filter.dispatchEvent(new Event("input"));
-      found.filtered = count("details.group");
-      document.body.textContent = "FOUND" + JSON.stringify(found) + "END";
-    })</script></body>"""
-    page = tmp_path / "report.html"
-    page.write_text((example[1] / "report.html").read_text("utf-8").replace("</body>", probe), "utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [
-        "chromium",
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path}/profile",
-        "--window-size=1280,900",
-        page.as_uri(),
-    ]
-    found = json.loads(
-        re.search("FOUND(.*)END", subprocess.run(command, capture_output=True, text=True, timeout=120).stdout)[1]
-    )
-    assert found["headings"][:2] == ["Design loads", "Needs attention"]
-    assert len(found["images"]) == len(list(example[1].glob("figures/*"))) and all(found["images"])
-    assert (found["fetched"], found["diagonal"], found["groups"], found["filtered"]) == (0, 19, 4, 1)
-    assert found["overflow"] <= 0

@@ -93,7 +93,7 @@ class Expression:
 
         source = " ".join(re.sub(r"\{([^{}]+)\}", stand_in, text).replace("^", "**").split())
         try:
-            if foreign := re.search(r"[#'\"\\]|(?<![\w.])[\d.]+(?:and|else|for|i[fns]|not|or)", source):
+            if foreign := re.search(r"[#\\]|(?<![\w.])[\d.]+(?:and|else|for|i[fns]|not|or)", source):
                 raise SyntaxError(f"{foreign[0]} has no meaning in one")
             tree = ast.parse(source, mode="eval")
             root = build(tree.body, 0)

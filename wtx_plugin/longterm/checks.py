@@ -122,7 +122,7 @@ class Checks:
         masks = goodness.outliers(self._tail.fit.samples)
         if not any(mask.any() for mask in masks):
             return
-        samples = self._tail.resampleable.samples
+        samples = self._tail.samples_with_extracts()
         rest = [sample.take(np.flatnonzero(~mask)) for sample, mask in zip(samples, masks, strict=True)]
         try:
             without = self._tail.estimator.fit([sample for sample in rest if len(sample)]).level(self._probability)

@@ -87,6 +87,11 @@ class TailFit:
         """The same fit, with the data that it was made from."""
         return self.data.resampleable(self.tail).fit
 
+    def samples_with_extracts(self) -> list[Sample]:
+        """Those of the fitted bins, gathered afresh."""
+        every = self.data.samples_to_fit(self.tail)
+        return [every[number] for number in self.estimate.bins]
+
     @property
     def bins(self) -> list[WindBin]:
         """All its bins, also those that have no fit."""
@@ -251,7 +256,7 @@ class TailFit:
         if fit.per_bin and not isinstance(fit.parts[position], Certain):
             distance, p_value = goodness.kolmogorov(fit.parts[position], sample)
         if isinstance(estimator, Composed) and estimator.extremes.needs_series:
-            independence = goodness.independence(estimator.extremes.pool(self.resampleable.samples[position]).runs)
+            independence = goodness.independence(estimator.extremes.pool(self.samples_with_extracts()[position]).runs)
         converged = ""
         if len(sample) >= iec.MIN_SEEDS:
             ratio = iec.convergence_ratio(sample.maxima)

@@ -14,7 +14,7 @@ _BY_MATPLOTLIB, _DIRECT = 0.1, 0.002
 def processes_for(figures: Sequence[Figure], kind: str, jobs: int | None) -> int:
     """How many processes it pays to share these figures among."""
     seconds = sum(_DIRECT if figure.chart and kind == "svg" else _BY_MATPLOTLIB for figure in figures)
-    return max(1, min(jobs or available_cores(), int(seconds / _SECONDS_A_PROCESS)))
+    return max(1, min(jobs or available_cores(), round(seconds / _SECONDS_A_PROCESS)))
 
 
 def render_all(figures: Sequence[Figure], kind: str, jobs: int | None) -> list[bytes]:

@@ -1,9 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from tests.support import FORMATS, read, smooth_noise
-from wtx_plugin.core.extrapolation import goodness
+from wtx_plugin.core.extrapolation import crossings, goodness
 from wtx_plugin.core.extrapolation.extremes import BlockMaxima, Excursions, GlobalMaxima, Peaks, Series
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats import peaks
@@ -46,9 +48,19 @@ def test_blocks_excursions_and_crossings_against_plain_loops():
     ]
     ups = [i for i in range(3001) if values[i] > level and (i == 0 or values[i - 1] <= level)]
     assert Excursions().extract(series)[1:].tolist() == [part.max() for part in np.split(values, ups)[1:]]
-    assert peaks.upcrossing_counts(values, 0, 0.5, 6).tolist() == [
-        ((values[:-1] <= x) & (values[1:] > x)).sum() for x in np.arange(6) / 2
-    ]
+
+
+@pytest.mark.parametrize("digits", [9, 0])
+def test_crossings_of_many_loads_on_both_sides_against_a_plain_loop(digits):
+    """Rounded loads have plateaus, and values right on a level."""
+    rng = np.random.default_rng(1)
+    loads = np.round([3 * smooth_noise(rng), np.full(3001, 7.0), TIME, np.exp(smooth_noise(rng))], digits)
+    heads, counts = crossings.on_both_sides(loads, crossings.block_starts(TIME))
+    for load, side in itertools.product(range(4), range(2)):
+        values = loads[load] * (1, -1)[side]
+        levels = np.linspace(values.mean(), values.max(), 65)[:-1]
+        assert counts[load, side].tolist() == [((values[:-1] <= x) & (values[1:] > x)).sum() for x in levels]
+        assert heads[load, side, :3] == pytest.approx([values.mean(), values.std(), values.max()])
 
 
 def test_peaks_are_pooled_over_the_bins_threshold():
