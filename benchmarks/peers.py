@@ -39,9 +39,36 @@ def only_bytes(count: int, file: str) -> object:
     return len(Path(file).read_bytes())
 
 
-if __name__ == "__main__":
-    tool, pattern, channels, cores = sys.argv[1:]
+def lifetime_with_pcrunch(count: int, files: list[str], cores: int) -> object:
+    """As its documentation has it, but with the files read in the workers. It takes statistics on the way."""
+    import pCrunch
+
+    crunch, speeds = pCrunch.Crunch(lean=True), [float(Path(file).name[2:4]) for file in files]
+    with Pool(cores) as pool:
+        for found in pool.imap(partial(_fatigue_of, count), files, 10):
+            crunch.add_output_stats(*found)
+    crunch.set_probability_turbine_class(speeds, 1)
+    return crunch.compute_total_fatigue(lifetime=20)
+
+
+def _fatigue_of(count: int, file: str) -> tuple[object, ...]:
+    import pCrunch
+
+    output = pCrunch.read(file)
+    channels = {name: pCrunch.FatigueParams(slope=4) for name in output.channels[1 : count + 1]}
+    return tuple(pCrunch.Crunch(fatigue_channels=channels).process_single(output))
+
+
+def main(tool: str, pattern: str, channels: str, cores: str) -> None:
+    files = sorted(glob.glob(pattern))
+    if tool == "pcrunch-lifetime":
+        lifetime_with_pcrunch(int(channels), files, int(cores))
+        return
     work = {"pcrunch": with_pcrunch_whole, "pcrunch-cut": with_pcrunch, "welib": with_welib, "bytes": only_bytes}[tool]
     with Pool(int(cores)) as pool:
-        for _ in pool.imap(partial(work, int(channels)), sorted(glob.glob(pattern)), 10):
+        for _ in pool.imap(partial(work, int(channels)), files, 10):
             pass
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,156 +1,179 @@
-"""wtx beside pCrunch, a welib loop and a bare read, as whole processes: `python -m benchmarks.speed FOLDER`.
+"""wtx beside other tools, as whole processes: `python -m benchmarks.speed FOLDER [PART ...]`.
 
-FOLDER gets about 6 GB of generated files. Prints the Markdown tables of docs/speed.md. Linux or macOS.
+FOLDER gets about 7 GB of generated files. Prints the Markdown tables of docs/speed.md. Linux or macOS.
+The commands of one table take turns, so that a machine whose speed drifts treats them alike.
 """
 
 import argparse
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks import generate
+import numpy as np
+
+from benchmarks import floating_campaign, generate
+from wtx_plugin.base.arrays import Array
 
 ROOT = Path(__file__).parent.parent
 WTX = [sys.executable, "-m", "wtx_plugin"]
 CORES = str(os.cpu_count())
+TABLES = ["statistics", "contemporaneous"]
 
 
-def measure(command: list[str], repeats: int) -> tuple[float, float]:
-    """Median seconds, and the peak resident memory of the largest process in MB."""
-    seconds, memory = [], 0
-    for _ in range(repeats):
+@dataclass(frozen=True)
+class Command:
+    """`prepare` is called before each run, and is not timed."""
+
+    words: list[str]
+    prepare: Callable[[], object] = lambda: None
+    folder: Path = ROOT
+
+    def run(self) -> tuple[float, float]:
+        """Seconds, and the peak resident memory of the largest process in MB."""
+        self.prepare()
         began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=ROOT)
+        process = subprocess.Popen(self.words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=self.folder)
         _, status, usage = os.wait4(process.pid, 0)
-        seconds.append(time.perf_counter() - began)
-        memory = max(memory, usage.ru_maxrss)
         if status:
-            raise SystemExit(f"failed: {' '.join(command)}")
-    return statistics.median(seconds), memory / (2**20 if sys.platform == "darwin" else 2**10)
+            raise SystemExit(f"failed: {' '.join(self.words)}")
+        return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def wtx_run(
-    folder: Path, steps: list[str], channels: list[str], case: str, *, cache: bool = False, more: str = ""
-) -> list[str]:
-    """The command for a config that is written here."""
-    config = folder / "wtx.toml"
-    config.write_text(f'steps = {steps}\nchannels = {channels}\n{more}\nsite.class = "IB"\n[[case]]\n{case}\n')
-    return [*WTX, "run", str(config), "--jobs", CORES, *([] if cache else ["--no-cache"])]
+def in_turns(commands: Mapping[str, Command], repeats: int) -> dict[str, Array]:
+    """The seconds of each in every round."""
+    rounds = np.array([[command.run()[0] for command in commands.values()] for _ in range(repeats)])
+    return dict(zip(commands, rounds.T, strict=True))
 
 
-def peer(name: str, pattern: Path, channels: int) -> list[str]:
-    return [sys.executable, "-m", "benchmarks.peers", name, str(pattern), str(channels), CORES]
+def spread(values: Array, digits: int = 1) -> str:
+    """The median, and the range."""
+    return f"{np.median(values):.{digits}f} ({values.min():.{digits}f} to {values.max():.{digits}f})"
+
+
+def table(*headings: str) -> None:
+    print()
+    row(*headings)
+    row(*["---"] * len(headings))
 
 
 def row(*cells: object) -> None:
-    print(
-        "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
-    )
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def against_peers(folder: Path, repeats: int) -> None:
+def wtx_run(
+    folder: Path, steps: list[str], channels: list[str], case: str, more: str = "", cache: bool = False
+) -> Command:
+    """With a config that is written here."""
+    config = folder / "wtx.toml"
+    text = f'steps = {steps}\nchannels = {channels}\n{more}\nsite.class = "IB"\n[[case]]\n{case}\n'
+    return Command([*WTX, "run", str(config), *([] if cache else ["--no-cache"])], lambda: config.write_text(text))
+
+
+def peer(name: str, pattern: Path, channels: int) -> Command:
+    return Command([sys.executable, "-m", "benchmarks.peers", name, str(pattern), str(channels), CORES])
+
+
+def whole_job(folder: Path, options: argparse.Namespace) -> None:
+    """What `wtx init` proposes for a floating turbine."""
+    floating_campaign.write(folder := folder / "floating")
+    config = folder / "wtx.toml"
+    config.unlink(missing_ok=True)
+    Command([*WTX, "init", str(folder)]).run()
+    text, run = config.read_text(), [*WTX, "run", str(config)]
+
+    def afresh() -> None:
+        shutil.rmtree(folder / ".wtx-cache", ignore_errors=True)
+        config.write_text(text)
+
+    commands = {
+        "wtx, first run": Command(run, afresh),
+        "wtx, after a change of site": Command(run, lambda: config.write_text(text.replace('"IB"', '"IIB"'))),
+        "wtx, after no change": Command(run),
+        "pCrunch, statistics and extremes alone": peer("pcrunch", folder / "*/*.outb", 112),
+        "Reading the bytes": peer("bytes", folder / "*/*.outb", 112),
+    }
+    seconds = in_turns(commands, options.repeats)
+    table("Job", "Seconds", "Times the first run")
+    for name, own in seconds.items():
+        row(name, spread(own), spread(own / seconds["wtx, first run"], 2))
+
+
+def example(folder: Path, options: argparse.Namespace) -> None:
+    words = [*WTX, "run", str(ROOT / "fixtures/nrel5mw/wtx.toml"), "--no-cache", "--out"]
+    commands = {"The README example": Command([*words, str(folder / "example")])}
+    if options.other:
+        commands["The same, by the other checkout"] = Command([*words, str(folder / "other")], folder=options.other)
+    commands["`wtx --help`"] = Command([*WTX, "--help"])
+    table("Job", "Seconds")
+    for name, own in in_turns(commands, 3 * options.repeats).items():
+        row(name, spread(own, 2))
+
+
+def tables(folder: Path, options: argparse.Namespace) -> None:
     generate.campaign(folder / "binary", 1000, ".outb")
     generate.campaign(folder / "text", 100, ".out")
-    row(
-        "Job", "wtx, s", "CSV only, s", "pCrunch, s", "pCrunch cut, s", "welib loop, s", "Bare read, s", "pCrunch / wtx"
-    )
-    row(*["---"] * 8)
-    for title, files, count in (
-        ("1,000 .outb, 12 channels", "binary/*.outb", 12),
-        ("1,000 .outb, 112 channels", "binary/*.outb", 112),
-        ("100 .out, 12 channels", "text/*.out", 12),
-        ("100 .out, 112 channels", "text/*.out", 112),
-    ):
-        job = (folder, ["statistics", "contemporaneous"], generate.NAMES[:count], f'dlc = "1.3"\nfiles = "{files}"')
-        ours = measure(wtx_run(*job), repeats)[0]
-        lean = measure(wtx_run(*job, more='writers = ["csv"]'), repeats)[0]
-        theirs = [
-            measure(peer(name, folder / files, count), min(repeats, 3))[0]
-            for name in ("pcrunch", "pcrunch-cut", "welib", "bytes")
-        ]
-        row(title, ours, lean, *theirs, f"{theirs[0] / ours:.1f} ({theirs[1] / ours:.1f} cut)")
+    table("Files and channels", "wtx", "CSV only", "pCrunch", "pCrunch cut", "welib loop", "pCrunch / wtx")
+    for title, files in (("1,000 .outb", "binary/*.outb"), ("100 .out", "text/*.out")):
+        for count in (12, 112):
+            job = (folder, TABLES, generate.NAMES[:count], f'dlc = "1.3"\nfiles = "{files}"')
+            commands = {"wtx": wtx_run(*job), "csv": wtx_run(*job, more='writers = ["csv"]')}
+            commands |= {name: peer(name, folder / files, count) for name in ("pcrunch", "pcrunch-cut", "welib")}
+            seconds = in_turns(commands, options.repeats)
+            medians = [f"{np.median(own):.1f}" for own in seconds.values()]
+            row(f"{title}, {count}", *medians, spread(seconds["pcrunch"] / seconds["wtx"]))
 
 
-def text_reader(folder: Path) -> None:
-    """The readers alone, in this process."""
-    import pCrunch
-
-    from wtx_plugin.io.series.out import open_out
-
-    files = sorted((folder / "text").glob("*.out"))[:20]
-    print()
-    row("Text reader, ms a file", "wtx", "pCrunch `read`", "pCrunch `OpenFASTAscii`")
-    row(*["---"] * 4)
-    theirs = []
-    for read in (pCrunch.read, pCrunch.OpenFASTAscii):
-        began = time.perf_counter()
-        for file in files:
-            read(str(file))
-        theirs.append(f"{1000 * (time.perf_counter() - began) / len(files):.0f}")
-    for count in (12, 112):
-        began = time.perf_counter()
-        for file in files:
-            with open_out(file) as source:
-                samples = source.read(range(count))
-                for index in range(count):
-                    samples.column(index)
-        row(f"{count} channels", f"{1000 * (time.perf_counter() - began) / len(files):.0f}", *theirs)
+def lifetime(folder: Path, options: argparse.Namespace) -> None:
+    generate.campaign(folder / "binary", 1000, ".outb")
+    table("Files and channels", "wtx", "pCrunch", "pCrunch / wtx")
+    job = wtx_run(folder, ["lifetime"], generate.NAMES[:12], 'dlc = "1.2"\nfiles = "binary/*.outb"')
+    seconds = in_turns({"wtx": job, "other": peer("pcrunch-lifetime", folder / "binary/*.outb", 12)}, options.repeats)
+    row("1,000 .outb, 12", *map(spread, seconds.values()), spread(seconds["other"] / seconds["wtx"]))
 
 
-def at_scale(folder: Path, repeats: int, shared: Path | None) -> None:
+def scale(folder: Path, _: argparse.Namespace) -> None:
+    """Each job runs once."""
     generate.campaign(folder / "many", 10_000, ".outb", channels=14)
+    generate.campaign(folder / "wide", 36, ".outb", channels=1000)
     generate.huge_file(folder / "huge_ws12.outb")
     generate.maxima_table(folder / "maxima.csv", 5_000_000)
-    print()
-    row("Job", "Seconds", "Largest process, MB")
-    row(*["---"] * 3)
+    steps, twelve, many = [*TABLES, "extrapolation"], generate.NAMES[:12], 'dlc = "1.1"\nfiles = "many/*.outb"'
+    huge, maxima = 'dlc = "1.1"\nfiles = "huge_ws12.outb"', 'dlc = "1.1"\nmaxima = "maxima.csv"\nwind_channel = "wind"'
+    jobs = {
+        "1,000 files of 14 channels, with extrapolation": wtx_run(
+            folder, steps, twelve, many.replace("*", "*0"), cache=True
+        ),
+        "10,000 such files": wtx_run(folder, steps, twelve, many, cache=True),
+        "36 files of 1,000 channels": wtx_run(folder, TABLES, ["*"], 'dlc = "1.3"\nfiles = "wide/*.outb"', cache=True),
+        "One 2 GB file, statistics of 112 channels": wtx_run(folder, ["statistics"], ["*"], huge),
+        "5 million maxima, default method": wtx_run(folder, ["extrapolation"], ["load"], maxima),
+    }
+    table("Job", "Seconds", "Largest process, MB", "Cache, MB")
+    for title, command in jobs.items():
+        shutil.rmtree(folder / ".wtx-cache", ignore_errors=True)
+        seconds, memory = command.run()
+        cache = sum(path.stat().st_size for path in folder.glob(".wtx-cache/*")) / 1e6
+        row(title, f"{seconds:.1f}", f"{memory:.0f}", f"{cache:.0f}" if cache else "")
 
-    def report(title: str, command: list[str], times: int = 1) -> None:
-        seconds, memory = measure(command, times)
-        row(title, seconds, f"{memory:.0f}")
 
-    row("`wtx --help`", measure([*WTX, "--help"], repeats)[0], "")  # its memory is below this process's own
-    example = [*WTX, "run", "fixtures/nrel5mw/wtx.toml", "--no-cache", "--out", str(folder / "example")]
-    report("The README example", example, repeats)
-    main_job, twelve = ["statistics", "extrapolation", "contemporaneous"], generate.NAMES[:12]
-    for title, pattern in (("1,000", "*0.outb"), ("10,000", "*.outb")):
-        case = f'dlc = "1.1"\nfiles = "many/{pattern}"'
-        report(f"{title} files, 12 channels, three main steps", wtx_run(folder, main_job, twelve, case))
-    shutil.rmtree(folder / ".wtx-cache", ignore_errors=True)
-    for title in ("the same, filling the cache", "the same, from the cache"):
-        report(title, wtx_run(folder, main_job, twelve, case, cache=True))
-    for count in (12, 112):
-        huge = wtx_run(folder, ["statistics"], generate.NAMES[:count], 'dlc = "1.1"\nfiles = "huge_ws12.outb"')
-        report(f"One 2 GB file, statistics of {count} channels", huge)
-    table = 'dlc = "1.1"\nmaxima = "maxima.csv"\nwind_channel = "wind"'
-    report("5 million maxima, default method", wtx_run(folder, ["extrapolation"], ["load"], table))
-    if shared:
-        case = f'dlc = "1.1"\nfiles = "{shared.resolve()}/*.outb"'
-        loads = ["RootF?b1", "RootM?b1", "TwrBs??t", "OoPDefl1", "YawBrMyp"]
-        report("138 real runs, default method, 12 channels", wtx_run(folder, ["extrapolation"], loads, case), repeats)
-        report("138 real runs, contours of one pair", wtx_run(folder, ["contours"], loads, case), repeats)
+PARTS = {part.__name__: part for part in (whole_job, example, tables, lifetime, scale)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--real", type=Path, help="a folder with the whole NREL 5 MW DLC 1.1 campaign")
-    parser.add_argument("--only", choices=["peers", "scale"])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--other", type=Path, help="a checkout of another version, for the README example")
     options = parser.parse_args()
-    folder = options.folder.resolve()
-    if options.only != "scale":
-        against_peers(folder, options.repeats)
-        # In a process of its own: memory that this one holds would count towards its children's peaks.
-        subprocess.run(
-            [sys.executable, "-c", f"from benchmarks.speed import *; text_reader(Path({str(folder)!r}))"], check=True
-        )
-    if options.only != "peers":
-        at_scale(folder, options.repeats, options.real)
+    options.folder.mkdir(parents=True, exist_ok=True)
+    for name in options.parts or PARTS:
+        PARTS[name](options.folder.resolve(), options)
 
 
 if __name__ == "__main__":

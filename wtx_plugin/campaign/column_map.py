@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class ColumnMap:
         entries = {}
         for new, old in given.items():
             with prefixed(ConfigError, f"ColMap[{new!r}]"):
-                texts = list(old) if isinstance(old, list | tuple) else [old]
+                texts: list[Any] = list(old) if isinstance(old, list | tuple) else [old]
                 if not (texts and all(isinstance(text, str) for text in (new, *texts))):
                     raise ConfigError("give the name of a column, a formula, or a list of these")
                 options = [Expression.parse(text) if "{" in text else text.strip() or new.strip() for text in texts]

@@ -1,5 +1,4 @@
-"""A table of runs, which is how teams keep a load basis: `file`, and any of DLC, wind speed, group, factor and
-weight."""
+"""A table of runs, which is how teams keep a load basis."""
 
 import math
 import os

@@ -48,8 +48,10 @@ def said_before(config: Path, out: Path) -> Said | None:
 
 
 def remember(config: Path, out: Path, results: Results, said: Said, began: int) -> None:
-    """`began` is when the job did, in nanoseconds. A plugin or another package may rest on files that wtx never
-    sees."""
+    """`began` is the start of the job, in nanoseconds.
+
+    Nothing is kept if a plugin or another package took part, since it may rest on files that wtx never sees.
+    """
     files = [*(item["file"] for item in results.inputs), *results.left_out]
     if results.plugins or any(step in results for step in _OF_OTHER_PACKAGES):
         return

@@ -97,8 +97,7 @@ class Checks:
                 yield Finding(
                     "start-up transient",
                     f"it is governed by {own}, where {early.sum()} of {len(early)} runs have their extreme "
-                    "in the first "
-                    f"{EARLY_SECONDS:g} s. If that is a start-up transient, raise skip.",
+                    f"in the first {EARLY_SECONDS:g} s. If that is a start-up transient, raise skip.",
                 )
             elif tail.observed - sample.maxima.max() > FAR_BELOW * self._size:
                 yield Finding(

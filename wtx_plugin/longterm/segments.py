@@ -50,8 +50,7 @@ class Segments:
         return np.sort(positions) if self.load_case.table else np.flatnonzero(np.isin(self.run_of, positions))
 
     def maxima(self, tail: Tail) -> Array | None:
-        """The greatest severity in each segment, over all blades if it is pooled; None for minima that a table
-        lacks."""
+        """The greatest severity in each segment, on any of its blades. None for minima that a table lacks."""
         if (members := self._plan.members(tail)) != [tail]:
             each = [maxima for maxima in map(self.maxima, members) if maxima is not None]
             return np.asarray(np.max(each, axis=0)) if each else None

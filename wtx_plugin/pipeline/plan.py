@@ -22,6 +22,7 @@ from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.model import Case
 from wtx_plugin.config.options import Options, normal_dlc, validate
 from wtx_plugin.config.turbine import ChannelOptions
+from wtx_plugin.design.driver import Driver
 from wtx_plugin.design.step import DesignLoads, TableStep
 from wtx_plugin.interface.requirements import require_dlc, require_site
 from wtx_plugin.interface.step import Setup, Step
@@ -136,7 +137,7 @@ class Plan:
     def loads_of_steps(self) -> dict[str, str]:
         """The units of the loads that steps make, by name: resultants, and the worst directions in fatigue."""
         tables, fatigue = self.steps.get("contemporaneous"), self.steps.get("lifetime")
-        drivers = tables.drivers if isinstance(tables, TableStep) else []
+        drivers: list[Driver] = tables.drivers if isinstance(tables, TableStep) else []
         found = {each.name: each.unit for each in drivers if each.load.kind != "channel"}
         return found | {
             each.name: each.unit for each in (fatigue.loads if isinstance(fatigue, Lifetime) else []) if each.angles

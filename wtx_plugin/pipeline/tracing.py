@@ -36,7 +36,8 @@ class Tracer:
         tables = plan.steps.get("contemporaneous")
         self._loads: dict[str, Load] = {}
         self._beside: dict[str, list[str]] = {}
-        for section in tables.sections if isinstance(tables, TableStep) else ():
+        sections: Sequence[Any] = tables.sections if isinstance(tables, TableStep) else ()
+        for section in sections:
             for driver in section.drivers:
                 self._loads.setdefault(driver.name, driver.load)
                 self._beside.setdefault(driver.name, section.channels)

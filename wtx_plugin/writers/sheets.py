@@ -111,7 +111,7 @@ class Book:
             value = cells[row]
             if isinstance(value, float | numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
                 sheet.write_number(top + row, column, value, looks[row])
-                widest = max(widest, 12 if abs(value) >= 1e5 else 9 if value % 1 else 6)
+                widest = max(widest, 12 if abs(float(value)) >= 1e5 else 9 if value % 1 else 6)
             elif text := _text(value):
                 sheet.write_string(top + row, column, text, looks[row])
                 widest = max(widest, len(text))

@@ -38,7 +38,7 @@ def draw_stack(charts: Sequence[Any], ax: Axes) -> None:
     for number, chart in enumerate(reversed(charts)):
         panel = ax.inset_axes((0, number / len(charts), 1, 0.9 / len(charts)))
         draw(chart, panel)
-        panel.yaxis.label.set_size("x-small")
+        panel.yaxis.label.set_fontsize("x-small")
         panel.tick_params(labelsize="x-small", labelbottom=not number)
         panel.xaxis.label.set_visible(not number)
 

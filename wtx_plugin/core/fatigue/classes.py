@@ -36,8 +36,10 @@ def classed(power: int, first: Array, second: Array | None, weights: Array) -> A
 
 
 def added(parts: Sequence[Array], scales: Sequence[float], most: int) -> tuple[float, Array, Array]:
-    """The sum of `classed` arrays, each times its scale: the classes' width, their lower edges [class, axis], and
-    sums."""
+    """The sum of `classed` arrays, each times its scale.
+
+    Returns the width of the classes, their lower edges [class, axis], and their sums.
+    """
     sizes = np.array([(len(part) - 3) // 2 for part in parts])
     if not sizes.sum():
         return 1.0, np.empty((0, 2)), np.empty(0)
@@ -49,4 +51,8 @@ def added(parts: Sequence[Array], scales: Sequence[float], most: int) -> tuple[f
     lowest = numbers.min(axis=0)
     total = np.bincount(((numbers - lowest) @ [_SPAN, 1]).astype(np.intp), sums * np.repeat(scales, sizes))
     filled = np.flatnonzero(total)
-    return float(width), (lowest + np.column_stack([filled // _SPAN, filled % _SPAN])) * width, total[filled]
+    return (
+        float(width),
+        (lowest + np.column_stack([filled // _SPAN, filled % _SPAN])) * width,
+        np.asarray(total[filled], float),
+    )

@@ -27,7 +27,7 @@ class SnCurve:
         if self.ultimate is None:
             return ranges
         margin = 1 - np.abs(means) / self.ultimate
-        return np.divide(ranges, margin, out=np.full(len(ranges), np.inf), where=margin > 0)
+        return np.asarray(np.divide(ranges, margin, out=np.full(len(ranges), np.inf), where=margin > 0))
 
     def damage(self, ranges: Array) -> Array:
         """1 / N for each range."""

@@ -26,7 +26,7 @@ class Cycles:
 
     def total(self, each: Array, number: int) -> Array:
         """For each of `number` time series, the sum of a value over its cycles."""
-        return np.bincount(self.series, self.counts * each, number)
+        return np.asarray(np.bincount(self.series, self.counts * each, number), float)
 
     def of(self, series: int) -> "Cycles":
         own = self.series == series
@@ -60,8 +60,8 @@ def rainflow(series: Sequence[Array], residue: float = 0.5) -> Cycles:
         kept[starts] = kept[starts + 1] = False
         points, owners = points.compress(kept), owners.compress(kept)
     else:
-        starts, ends, left = _point_by_point(points.tolist())
-        closed.append((points[starts], points[ends], owners[starts]))
+        begins, ends, left = _point_by_point(points.tolist())
+        closed.append((points[begins], points[ends], owners[begins]))
         points, owners = points[left], owners[left]
 
     halves = np.flatnonzero(np.isfinite(points[1:] - points[:-1]))

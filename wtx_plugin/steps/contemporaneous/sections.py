@@ -143,7 +143,7 @@ def divided(channels: list[str], turbine: Turbine) -> dict[str, list[str]]:
         known = turbine.describe(name)
         blade = f"_blade_{known.blade}" if known.component and known.blade else ""
         by_component[f"{known.component}{blade}" or "loads"].append(name)
-    sections = {}
+    sections: dict[str, list[str]] = {}
     for component, own in by_component.items():
         parts = [own[start : start + _MOST_IN_A_PART] for start in range(0, len(own), _MOST_IN_A_PART)]
         sections |= {f"{component}_{i}" if parts[1:] else component: part for i, part in enumerate(parts, start=1)}

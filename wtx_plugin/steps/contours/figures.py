@@ -66,7 +66,8 @@ def _chart(
         generator = contour_generator(
             grid[..., 0], grid[..., 1], np.maximum(logs, levels[0] - 10), line_type="Separate"
         )
-        lines = [np.append(line, [np.nan, np.nan]) for level in levels for line in list(generator.lines(level))]  # type: ignore[arg-type]
+        pieces = [np.asarray(line, float) for level in levels for line in list(generator.lines(level))]
+        lines = [np.append(piece, [np.nan, np.nan]) for piece in pieces]
         x, y = np.concatenate([np.empty(0), *lines]).reshape(-1, 2).T
         series.append(Series("line", x, y, "density", BLACK, 0.5))
     for number, each in enumerate(contours):

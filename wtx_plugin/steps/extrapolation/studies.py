@@ -64,8 +64,7 @@ def _of_method(load: LongTermLoad, estimator: Estimator) -> Iterator[Row]:
 
 
 def load_case_rows(load: LongTermLoad, options: LoadCaseValues) -> list[Row]:
-    """Madsen's definitions for each bin that has a Gumbel fit, with their 95% intervals and the runs that each
-    needs."""
+    """Madsen's characteristic values of each bin, with their 95% intervals and the runs that each needs."""
     data, sign, rows = load.tail.data, SIGNS[load.side], []
     for sample in data.samples(load.tail.tail, presets.GUMBEL if data.plan.from_tables else presets.MADSEN):
         if len(sample) < 2 or sample.constant:

@@ -95,7 +95,7 @@ def is_resultant(name: str, turbine: Turbine) -> bool:
 def _by_load(given: Mapping[str, _Value], turbine: Turbine) -> dict[str, _Value]:
     """What is said of one blade holds for the others too, unless they have an entry of their own."""
     own = [(name, value) for pattern, value in given.items() for name in turbine.select([pattern])]
-    found = {}
+    found: dict[str, _Value] = {}
     for name, value in own:
         related = [*turbine.channels([name]), *filter(None, [turbine.pooled_name(name)])]
         found |= dict.fromkeys(map(turbine.key, related), value)

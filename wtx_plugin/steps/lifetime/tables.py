@@ -114,7 +114,7 @@ class Tables:
             | {"note": "; ".join(filter(None, [where, remark if total else CONSTANT]))}
         )
         if not total:
-            return value
+            return float(value)
         shares: dict[str, dict[float, float]] = defaultdict(lambda: defaultdict(float))
         for slot, group in self._life.counted(sums):
             shares[slot.dlc][self._runs[group.runs[0]].wind_bin] += float(in_life[group.runs].sum()) / total
@@ -131,7 +131,7 @@ class Tables:
             self._draw("shares", load, "where the damage is done", figures.shares(shares, self._dlcs), exponent)
             chart = figures.short_term(label, self._speeds, short, self._of_runs, self._dlcs)
             self._draw("short_term", load, "each run", chart, exponent)
-        return value
+        return float(value)
 
     def _add_directions(self, load: FatigueLoad, by_exponent: dict[float, Array]) -> None:
         for exponent, values in by_exponent.items():
@@ -156,8 +156,8 @@ class Tables:
             run = int(records[..., 2].max(axis=(1, 2)).argmax())
             remark = (
                 f"a cycle in {self._runs[run].file} has a mean of {records[run, ..., 2].max():,.6g} {load.unit} in "
-                "magnitude, "
-                f"beyond the ultimate load of {load.curve.ultimate or math.inf:,.6g}, so the section fails at once"
+                f"magnitude, beyond the ultimate load of {load.curve.ultimate or math.inf:,.6g}, so the section "
+                "fails at once"
             )
         lower, upper = self._interval(in_life[direction, :, 0]).tolist()
         self._rows["damage"].append(

@@ -24,8 +24,7 @@ _TOLD_SHARE = 1e-3
 
 @dataclass(frozen=True)
 class Roles:
-    """The DLCs of production and of idling, each with its share of that time, and the fatigue DLCs that have no
-    role."""
+    """The DLCs of production and of idling with their shares of that time, and the other fatigue DLCs."""
 
     production: dict[str, float]
     idling: dict[str, float]
@@ -109,8 +108,7 @@ class Life:
         self._tell(roles)
 
     def _steady(self, load_case: LoadCase, state: str, part: float, climate: Climate) -> Iterator[Slot]:
-        """Between cut-in and cut-out, production has the availability and idling the rest. Outside, idling has it
-        all."""
+        """Between cut-in and cut-out, production has the availability and idling the rest. Outside, all is idling."""
         bins = load_case.wind_bins()
         lower = np.append(
             0 if state == "idling" and bins.centres[0] <= climate.cut_in else bins.lower[0], bins.lower[1:]
@@ -166,8 +164,7 @@ class Life:
         if apart := load_case.kept_apart():
             self._notes.inform(
                 f"the runs of DLC {load_case.dlc} differ in {' and '.join(apart)}, so at each wind speed the most "
-                "damaging "
-                'count alone. If one turbine meets them all in turn, set that field to "mixture".'
+                'damaging count alone. If one turbine meets them all in turn, set that field to "mixture".'
             )
 
     def _tell(self, roles: Roles) -> None:
@@ -219,7 +216,7 @@ class Life:
 
     def rows(self) -> list[dict[str, Any]]:
         """Their hours sum to the life. Of several variants the first is listed, since all have the same hours."""
-        rows = [
+        rows: list[dict[str, Any]] = [
             {"state": slot.state, "dlc": slot.dlc, "wind_speed": slot.wind_speed, "group": group.label}
             | {
                 "runs": len(group.runs),

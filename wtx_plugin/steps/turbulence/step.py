@@ -188,8 +188,7 @@ class Turbulence(Step[TurbulenceOptions]):
             speeds = first_few([f"{row['wind_speed']:g}" for row in light], 12)
             notes.warn(
                 f"at {speeds} m/s a few high records, which the fit does not follow, set the design standard "
-                "deviation, "
-                f"so it is the records' own value. At {worst['wind_speed']:g} m/s one record does "
+                f"deviation, so it is the records' own value. At {worst['wind_speed']:g} m/s one record does "
                 f"{worst['share_of_highest_record']:.0%} of the damage; check that such records are real."
             )
 

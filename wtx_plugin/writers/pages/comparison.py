@@ -29,8 +29,7 @@ _MARKED_PERCENT = 5.0
 _CAPTION = (
     "Design values. The change is that of the magnitude, so a more severe minimum is an increase; changes of over "
     f"{_MARKED_PERCENT:g}% are marked. An interval is the 90% interval of an extrapolated or a fatigue load, in "
-    "percent of that "
-    "load."
+    "percent of that load."
 )
 
 
@@ -39,7 +38,8 @@ def comparison_page(both: Sequence[Results], folders: Sequence[str], changes: Se
     by_place: dict[str, list[Change]] = defaultdict(list)
     for change in changes:
         by_place[change.row["where"] or handover.OTHER_LOADS].append(change)
-    sections, curves, roses = (list(map(find, both)) for find in (_section_rows, _exceedance_charts, _roses))
+    sections, roses = list(map(_section_rows, both)), list(map(_roses, both))
+    curves = list(map(_exceedance_charts, both))
     parts = []
     for place, own in by_place.items():
         paired = [change for change in own if change.old and change.new]

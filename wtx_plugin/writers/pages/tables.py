@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 from markupsafe import Markup
 
@@ -42,7 +43,7 @@ def html_of(view: View, links: Links | None = None) -> Markup:
         str(name): [None if gap else each for each, gap in zip(own.tolist(), own.isna().tolist(), strict=True)]
         for name, own in table.items()
     }
-    rows = list(zip(values.get("channel", ()), values.get("side", ()), strict=False))
+    rows: list[Any] = list(zip(values.get("channel", ()), values.get("side", ()), strict=False))
     traces = [(links or {}).get(row) for row in rows] or [None] * len(table)
     marked = set(view.marked) or {(row, "design") for row in range(len(table)) if links}
     below = next((values.pop(name) for name in _BELOW if name in values and len(values) > 4), [None] * len(table))
