@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from wtx_plugin.base.errors import ConfigError, PluginError, first_few
+from wtx_plugin.base.frames import records_of
 from wtx_plugin.base.notes import Note, Notes
 from wtx_plugin.base.progress import Phase, unseen
 from wtx_plugin.base.stamps import package_stamp
@@ -45,7 +46,7 @@ from wtx_plugin.pipeline.plan import CHECKSUM, LONG_TERM, STEP_PREFIX, Plan, Rec
 from wtx_plugin.pipeline.plugins.loading import find_plugins
 from wtx_plugin.pipeline.plugins.registry import NAME, Registry
 from wtx_plugin.pipeline.settings import Settings, listed_plugins, read_settings
-from wtx_plugin.pipeline.tracing import Tracer
+from wtx_plugin.pipeline.tracing import MOST_TRACES, Tracer
 from wtx_plugin.pipeline.versions import versions
 
 Progress = Callable[[int, int], None]
@@ -133,8 +134,13 @@ class Job:
         seeds = results.overview.get(design_table.SEEDS)
         rows = results.design_loads.dropna(subset="characteristic").to_dict("records")
         tracer = Tracer(read.plan, read.inventory.inputs)
-        traces = tracer.traces(rows, [] if seeds is None else seeds.to_dict("records"))
+        traces = tracer.traces(rows[:MOST_TRACES], [] if seeds is None else records_of(seeds))
         problems = [Note("warning", "traces", text) for text in dict.fromkeys(each.problem for each in traces) if text]
+        if len(rows) > MOST_TRACES:
+            told = (
+                f"the report holds the time series of the first {MOST_TRACES} design loads; wtx trace shows any other"
+            )
+            problems.append(Note("info", "traces", told))
         figures = [*results.figures, *filter(None, (each.figure() for each in traces))]
         return replace(results, traces=traces, figures=figures, notes=[*results.notes, *problems])
 

@@ -24,6 +24,8 @@ from wtx_plugin.pipeline.plan import Plan
 
 Row = Mapping[Any, Any]
 SECONDS_BEFORE, SECONDS_AFTER, _MOST_POINTS, _MOST_COMPANIONS = 40.0, 20.0, 1200, 6
+MOST_TRACES = 400
+"""Each adds about 25 kB to the report."""
 GONE, CHANGED = "has gone since the results were computed", "has changed since the results were computed"
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class _Axis:
 
     def __call__(self, values: Array | float) -> Array:
         pixels = self.start + (np.asarray(values) - self.low) * ((self.stop - self.start) / (self.high - self.low))
-        return np.asarray(np.clip(pixels, -1e5, 1e5))
+        return np.asarray(np.minimum(np.maximum(pixels, -1e5), 1e5))
 
 
 def svg(title: str, drawing: Chart | Stack) -> bytes:
@@ -137,23 +138,23 @@ def _series(series: Series, to_x: _Axis, to_y: _Axis) -> str:
 
 def _marks(series: Series, x: Array, y: Array) -> str:
     """A line, an area or points, at these pixels. Coordinates are whole tenths, which are quick to print."""
-    known = np.isfinite(x + y)
-    tenths = np.rint(10 * np.column_stack([x, y])[known]).astype(int)
+    known, points = np.isfinite(x + y), np.array([x, y]).T
+    is_whole = known.all()
+    tenths = tuple(np.rint(10 * (points if is_whole else points[known])).astype(int).ravel().tolist())
+    count = len(tenths) // 2
     colour, paths = escape(series.colour), []
     if series.kind != "points":
-        starts = np.flatnonzero(~np.append(False, known[:-1])[known])
-        line = "".join(
-            "M" + " ".join(map(str, part.ravel().tolist())) for part in np.split(tenths, starts[1:]) if len(part)
-        )
+        starts = [0][:count] if is_whole else np.flatnonzero(~np.append(False, known[:-1])[known]).tolist()
+        line = "".join("M%d %d" + " %d %d" * (stop - start - 1) for start, stop in pairwise([*starts, count])) % tenths
         dash = " ".join(each if each == "none" else f"{10 * float(each):g}" for each in _DASHES[series.dash].split())
         stroke = f'fill="none" stroke="{colour}" stroke-width="{12 * series.size:g}" stroke-dasharray="{dash}"'
         paths.append((line, f'fill="{colour}"' if series.kind == "area" else stroke))
     if series.marker is not None:
         fill = colour if style.is_filled(series.marker) else "none"
-        marks = (("M%d %d" + _shape(series.marker)) * len(tenths)) % tuple(tenths.ravel().tolist())
+        marks = (("M%d %d" + _shape(series.marker)) * count) % tenths
         paths.append((marks, f'fill="{fill}" stroke="{colour}" stroke-width="9"'))
     elif series.kind == "points":
-        dots = ("M%d %dh1" * len(tenths)) % tuple(tenths.ravel().tolist())
+        dots = ("M%d %dh1" * count) % tenths
         paths.append((dots, f'stroke="{colour}" stroke-width="{13 * series.size:g}" stroke-linecap="round"'))
     return "".join(
         f'<path transform="scale(.1)" d="{d}" {look} opacity="{series.opacity:g}"/>' for d, look in paths if d

@@ -136,9 +136,10 @@ class Comparison:
                 later[row, early.channel, early.side] -= early.beyond
                 if units.kind(self._units[self._channels[early.channel]]) not in _SET_BY_CONTROLLER:
                     by_tail[early.channel, early.side].append((run, early))
+        usual_ranges = np.median(later.sum(axis=2), axis=0)
         share, tests = early_share(self._runs[group[0]].duration), 2 * len(self._channels) * len(self._groups)
         for (channel, side), found in by_tail.items():
-            later_range, reached = np.median(later[:, channel].sum(axis=1)), later[:, channel, side].max()
+            later_range, reached = usual_ranges[channel], later[:, channel, side].max()
             extremes = [self._extremes[run, channel, side] for run, _ in found]
             too_many = _log_chance(len(found), len(group), share) < math.log(_CHANCE / tests)
             large = sum(early.beyond for _, early in found) / len(group) > _COMMON_OVERSHOOT * later_range

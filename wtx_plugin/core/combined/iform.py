@@ -8,7 +8,7 @@ import scipy
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.combined.envelope import directions
-from wtx_plugin.core.combined.joint import Joint
+from wtx_plugin.core.combined.joint import Joint, score_of
 from wtx_plugin.core.stats.distributions import normal_score
 
 _REACH = 9.0
@@ -29,11 +29,16 @@ def rosenblatt(parts: Sequence[tuple[float, Joint]], u: Array) -> Array:
     joints = [joint for _, joint in parts]
     weights = [weight / total * joint.weights for weight, joint in parts]
 
-    def first_score(x: Array, _: Indices) -> Array:
-        scores = [joint.nataf.marginals[0].to_normal(x[:, None] - joint.shifts[:, 0]) for joint in joints]
-        return _mixed(scores, weights)
+    firsts = [(joint.nataf.marginals[0], joint.shifts[:, 0], own) for joint, own in zip(joints, weights, strict=True)]
 
-    x = _solve(first_score, u[:, 0], _span(joints, 0))
+    def above(x: Array) -> Array:
+        return np.asarray(sum(marginal.sf(x[:, None] - shifts) @ own for marginal, shifts, own in firsts))
+
+    def below(x: Array) -> Array:
+        return np.asarray(sum(marginal.cdf(x[:, None] - shifts) @ own for marginal, shifts, own in firsts))
+
+    distinct, places = np.unique(u[:, 0].round(12), return_inverse=True)  # a circle has each twice
+    x = _solve(lambda loads, _: score_of(above, below, loads), distinct, _span(joints, 0))[places]
     # Given x, each sector of each bin is as likely as its density there, and its second load is normal in
     # normal space.
     shifted = [x[:, None] - joint.shifts[:, 0] for joint in joints]

@@ -1,5 +1,6 @@
 """Dimitrov's (2015) joint model of two loads at the peaks of the first: sinusoids plus Nataf perturbations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +25,15 @@ _NEGLIGIBLE_SINUSOID = 0.02
 _MOST_REFITTED = 20_000
 
 
+def score_of(sf: Callable[[Array], Array], cdf: Callable[[Array], Array], x: Array) -> Array:
+    """The standard normal value at the quantile of `x`. The costly `cdf` is asked only where 1 - `sf` is too coarse."""
+    above = np.atleast_1d(sf(x))
+    below = 1 - above
+    if (low := below < 1e-4).any():
+        below[low] = cdf(np.atleast_1d(x)[low])
+    return normal_score(above, below).reshape(x.shape)
+
+
 @dataclass(frozen=True)
 class Convolution:
     """A perturbation plus an independent shift. A sinusoid at even azimuths gives the arcsine convolution."""
@@ -32,9 +42,14 @@ class Convolution:
     shifts: Array
     weights: Array
 
+    def sf(self, x: ArrayLike) -> Array:
+        return np.asarray(self.perturbation.sf(np.asarray(x, float)[..., None] - self.shifts) @ self.weights)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        return np.asarray(self.perturbation.cdf(np.asarray(x, float)[..., None] - self.shifts) @ self.weights)
+
     def to_normal(self, x: ArrayLike) -> Array:
-        shifted = np.asarray(x, float)[..., None] - self.shifts
-        return normal_score(self.perturbation.sf(shifted) @ self.weights, self.perturbation.cdf(shifted) @ self.weights)
+        return score_of(self.sf, self.cdf, np.asarray(x, float))
 
     def from_normal(self, u: ArrayLike) -> Array:
         loads, scores = self._table

@@ -47,6 +47,8 @@ class Constants:
     """A bin's curve must expect its own largest load this many times in its runs."""
 
     # Step 5: the interval
+    widest_change: float = 1.5
+    """Of a layer's slope in a resample. To first order, a layer whose maxima nearly tie would change without limit."""
     level_error: float = 0.095
     """The standard deviation of what the model leaves out, in the slope."""
     bend_error: float = 0.2

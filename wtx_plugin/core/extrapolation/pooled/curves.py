@@ -99,6 +99,7 @@ class Curves:
             for each, rows in zip(self._layers, draws, strict=True)
         ]
         change, anchors = np.hstack([each[:, :-1] for each in moved]), np.column_stack([each[:, -1] for each in moved])
+        change = np.clip(change, -self._constants.widest_change, self._constants.widest_change)
         trends = self._continued((self._values + change) @ self._to_trends.T) - self._trends
         logs = (change @ self._to_logs.reshape(-1, change.shape[1]).T).reshape(count, *self._beyond.shape)
         if rng is not None:
