@@ -1,7 +1,15 @@
-"""Rewrite config.md from the option models, and the README's figure from the example: `python docs/generate.py`."""
+"""Rewrite config.md from the option models, and the manual's pictures from the example: `python docs/generate.py`.
 
+The picture of the report needs Chromium.
+"""
+
+import io
+import shutil
+import tempfile
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 import wtx_plugin
@@ -11,6 +19,8 @@ from wtx_plugin.config.turbine import TurbineOptions
 from wtx_plugin.pipeline.plugins.registry import Registry
 
 DOCS = Path(__file__).parent
+EXAMPLE = DOCS.parent / "fixtures/nrel5mw"
+_OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _INTRODUCTION = """# Config reference
 
 <!-- Written by docs/generate.py from the option models. -->
@@ -49,17 +59,54 @@ def reference() -> str:
     )
 
 
-def draw_example() -> None:
-    from matplotlib import pyplot
+def draw_default_method() -> None:
+    """The layers and the curves of the example's flapwise moment."""
+    from matplotlib import colormaps, colors, pyplot
 
-    results = wtx_plugin.run(DOCS.parent / "fixtures/nrel5mw/wtx.toml", cache=False)
-    pyplot.rc("font", size=9)
-    figure, (left, right) = pyplot.subplots(1, 2, figsize=(10.5, 3.7), layout="constrained")
-    results["extrapolation"].figure("exceedance_RootMyb1_max").plot(left)
-    results["contours"].figure("directional_long_term_RootMyb1_RootMxb1").plot(right)
-    figure.savefig(DOCS / "example.png", dpi=110)
+    runs = {
+        speed: np.array(
+            [wtx_plugin.read(file, "RootMyb1").iloc[:, 1] for file in EXAMPLE.glob(f"dlc11/*ws{speed:02}*")]
+        )
+        / 1e3
+        for speed in range(4, 25, 2)
+    }
+    load = wtx_plugin.extrapolate(runs, 0.1, site="IB")
+    fit: Any = load.tail.resampleable
+    shades = pyplot.cm.ScalarMappable(colors.Normalize(4, 24), colormaps["viridis"])
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(10.5, 4), layout="constrained")
+    for speed, layers, u, loads in zip(runs, fit.curves.layers, fit.tails.u, fit.tails.loads, strict=True):
+        colour, anchor = shades.to_rgba(np.array(speed)), len(layers.observed_u)
+        left.plot(layers.loads, layers.slopes, "o-", color=colour, markersize=4, linewidth=0.8)
+        right.plot(u[:anchor], loads[:anchor], color=colour)
+        right.plot(u[anchor - 1 :], loads[anchor - 1 :], "--", color=colour, linewidth=1)
+    right.axhline(load.level(), color="firebrick", linewidth=1, label="50-year load")
+    left.set(xlabel="RootMyb1 [MN-m]", ylabel="Slope: MN-m for each unit of u", ylim=0, title="Step 1: the layers")
+    right.set(
+        xlabel="Gaussian level u", ylabel="RootMyb1 [MN-m]", xlim=(0, 6.5), ylim=(0, 20), title="Step 3: the curves"
+    )
+    right.legend(loc="upper left")
+    figure.colorbar(shades, ax=right, label="Mean wind speed [m/s]")
+    figure.savefig(DOCS / "default-method.png", dpi=100)
+
+
+def photograph_report() -> None:
+    """The example's first screen, and beside it the trace of the tower's fore-aft moment."""
+    from matplotlib import image
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        wtx_plugin.run(EXAMPLE / "wtx.toml", out=folder, cache=False)
+        page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE).new_page()
+        page.set_viewport_size({"width": 1100, "height": 700})
+        page.goto(Path(folder, "report.html").as_uri())
+        shots = [page.screenshot()]
+        page.locator("#governing tbody", has_text="TwrBsMyt").locator("button").first.click()
+        page.wait_for_selector("#trace-plot .main-svg")
+        shots.append(page.screenshot())
+    image.imsave(DOCS / "report.png", np.hstack([image.imread(io.BytesIO(shot)) for shot in shots]))
 
 
 if __name__ == "__main__":
     (DOCS / "config.md").write_text(reference(), "utf-8")
-    draw_example()
+    draw_default_method()
+    photograph_report()

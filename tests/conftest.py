@@ -19,3 +19,13 @@ def example(tmp_path_factory):
     """The README example's results and their folder."""
     folder = tmp_path_factory.mktemp("example")
     return wtx_plugin.run(EXAMPLE / "wtx.toml", out=folder, cache=False, jobs=1), folder
+
+
+def pytest_addoption(parser):
+    parser.addoption("--spawn", action="store_true", help="start workers as on Windows and macOS")
+
+
+@pytest.fixture(autouse=True)
+def start_method(request, monkeypatch):
+    if request.config.getoption("--spawn"):
+        monkeypatch.setattr("wtx_plugin.base.workers.can_fork", lambda: False)

@@ -43,7 +43,7 @@ def run(
     cache : bool
         Whether to use the cache. A dict config has one only if it sets ``cache``.
     client : distributed.Client or str, optional
-        A Dask client, or a scheduler's address, to do the per-run work.
+        A Dask client, or a scheduler's address, to do the reading and the fits.
     plugins : sequence
         Modules or objects with hooks, besides those in the config. They turn the cache off.
     progress : callable, optional

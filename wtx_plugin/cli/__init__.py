@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, metavar="DIR", help="the results folder (default: results/ beside CONFIG)")
     run.add_argument("--jobs", type=_positive, metavar="N", help="worker processes (default: all cores)")
     run.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
-    run.add_argument("--scheduler", metavar="ADDRESS", help="do the per-run work on this Dask scheduler")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="read and fit on this Dask scheduler")
     run.add_argument("--strict", action="store_true", help="exit with status 3 if there is any warning")
     run.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
 

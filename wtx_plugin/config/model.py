@@ -235,7 +235,9 @@ class Allowable(Options):
     min: float | None = Field(default=None, description="Lowest allowed design value.")
     max: float | None = Field(default=None, description="Highest allowed design value.")
     equivalent_load: float | None = Field(default=None, gt=0, description="Highest allowed lifetime equivalent range.")
-    woehler: float | None = Field(default=None, gt=0, description="The exponent that this is for. Default: every one.")
+    woehler: float | None = Field(
+        default=None, gt=0, description="The Woehler exponent that `equivalent_load` is for. Default: every one."
+    )
     damage: float | None = Field(default=None, gt=0, description="Highest allowed Miner's sum over the life.")
     unit: str | None = Field(default=None, description="The unit of the limits. Default: that of the results.")
 

@@ -14,9 +14,11 @@ class ChannelOptions(Options):
     """What a channel is. A key that is left out keeps what is known of OpenFAST's channel of that name."""
 
     role: Annotated[Role, lower] | None = Field(default=None, description="Decides how the load factor applies.")
-    component: str | None = Field(default=None, min_length=1, description="Where it acts, as one word.")
+    component: str | None = Field(
+        default=None, min_length=1, description="The component that the channel belongs to, as one word."
+    )
     frame: str | None = Field(default=None, description="Only channels of one component and frame form a pair.")
-    axis: Axis | None = Field(default=None, description="Its own direction.")
+    axis: Axis | None = Field(default=None, description="The axis that the channel acts along or about.")
     along: Axis | None = Field(
         default=None, description="The axis of its component, which has no part in a resultant. Default: z."
     )
@@ -26,11 +28,15 @@ class ChannelOptions(Options):
         min_length=1,
         description="The name that it shares with the other blades' channels. Default: its own, without the number.",
     )
-    sides: Annotated[list[Side], listed] | None = Field(default=None, description="Those that are design loads.")
+    sides: Annotated[list[Side], listed] | None = Field(
+        default=None, description="The sides of the channel that are design loads."
+    )
     favourable: Annotated[list[Side], listed] | None = Field(
         default=None, description="The sides that help. Default: a positive minimum and a negative maximum."
     )
-    favourable_factor: float | None = Field(default=None, gt=0, description="Overrides that of `[turbine]`.")
+    favourable_factor: float | None = Field(
+        default=None, gt=0, description="Overrides the favourable factor of `[turbine]` for this channel."
+    )
     least: float | None = Field(default=None, description="Minima are not extrapolated below this, in its unit.")
     most: float | None = Field(default=None, description="Maxima are not extrapolated above this, in its unit.")
     undeflected: float | None = Field(default=None, gt=0, description="A clearance without load, in its unit.")
@@ -60,6 +66,11 @@ class TurbineOptions(Options):
         description="What the deflection check must leave, m. See the note on `TipClrnc` in the manual.",
     )
     material_factor: float = Field(
-        default=1, ge=1, description="On the blade's stiffness, in the deflection check and on clearances."
+        default=1,
+        ge=1,
+        description="The material factor on the blade's stiffness. It applies in the deflection check and to "
+        "clearances.",
     )
-    channels: dict[str, ChannelOptions] = Field(default={}, description="By channel name or wildcard.")
+    channels: dict[str, ChannelOptions] = Field(
+        default={}, description="Descriptions of channels, by their name or a wildcard."
+    )

@@ -18,7 +18,7 @@ Method = str | dict[str, Any]
 class LoadCaseValues(Options):
     """Madsen's characteristic values of each wind bin, taken as a load case of its own."""
 
-    quantile: float = Field(default=0.95, gt=0, lt=1, description="Of the ten-minute extreme.")
+    quantile: float = Field(default=0.95, gt=0, lt=1, description="The quantile of the ten-minute extreme to report.")
     precision: float = Field(default=0.1, gt=0, description="Wanted half-width of the 95% interval, as a fraction.")
 
 
@@ -27,7 +27,9 @@ class ToftStudy(Options):
 
     runs: list[Annotated[int, Field(ge=2)]] = Field(default=[], description="Runs per bin. Default: all.")
     thresholds: list[float] = Field(
-        default=[1.4, 2.0, 2.5], min_length=1, description="Standard deviations over the mean."
+        default=[1.4, 2.0, 2.5],
+        min_length=1,
+        description="The thresholds of the peaks, in standard deviations over the mean.",
     )
     separations: list[Annotated[float, Field(ge=0)]] = Field(
         default=[5, 10, 15, 30], min_length=1, description="Seconds between peaks."
@@ -42,8 +44,12 @@ class ExtrapolationOptions(Options):
     """Long-term loads from normal operation."""
 
     dlc: Dlc = Field(default="1.1", description="The load case to extrapolate.")
-    channels: Names | None = Field(default=None, min_length=1, description="Default: the top-level `channels`.")
-    sides: Annotated[list[Side], listed] = Field(default=["max", "min"], min_length=1, description="Which extremes.")
+    channels: Names | None = Field(
+        default=None, min_length=1, description="The channels of this step. Default: the top-level `channels`."
+    )
+    sides: Annotated[list[Side], listed] = Field(
+        default=["max", "min"], min_length=1, description="The sides to extrapolate."
+    )
     method: Method | None = Field(
         default=None,
         description="A method's name, or a table of pieces. Default: `pooled`, or `pooled-maxima` for tables.",
@@ -51,18 +57,29 @@ class ExtrapolationOptions(Options):
     compare: Annotated[list[Method], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = Field(
         default=[], description='Further methods to set beside it, or `"all"`.'
     )
-    return_periods: Periods = Field(default=["50y"], description="Each a number and h, d or y.")
-    load_factor: float | None = Field(default=None, gt=0, description="Default: the case's, or else 1.25.")
+    return_periods: Periods = Field(
+        default=["50y"], description="The return periods, each a number followed by h, d or y."
+    )
+    load_factor: float | None = Field(
+        default=None, gt=0, description="The factor on the extrapolated loads. Default: the case's, or else 1.25."
+    )
     bootstrap: int = Field(default=200, ge=0, le=100_000, description="Resamples for the 90% interval; 0 for none.")
-    seed: int = Field(default=0, ge=0, description="Of the resampling.")
+    seed: int = Field(default=0, ge=0, description="The random seed of the resampling.")
     split: bool = Field(default=False, description="Cut long runs into ten-minute records that count as seeds.")
     turbulence: Annotated[Preset | Literal["fitted"], lower] | None = Field(
         default=None,
         description="Integrate over turbulence too, with this model; `fitted` is the `turbulence` step's.",
     )
-    turbulence_classes: int = Field(default=3, ge=2, le=10, description="Per wind bin, if names give no `ti` level.")
-    load_cases: LoadCaseValues | None = Field(default=None, description="Adds `extrapolation_load_cases.csv`.")
-    toft: ToftStudy | None = Field(default=None, description="Adds `extrapolation_toft.csv`.")
+    turbulence_classes: int = Field(
+        default=3,
+        ge=2,
+        le=10,
+        description="The classes of turbulence in each wind bin, if the files' names give no `ti` level.",
+    )
+    load_cases: LoadCaseValues | None = Field(
+        default=None, description="Gives Madsen's values for each wind bin, in `extrapolation_load_cases.csv`."
+    )
+    toft: ToftStudy | None = Field(default=None, description="Repeats Toft's study, in `extrapolation_toft.csv`.")
 
     def factor(self, config: Config) -> float:
         """The load factor on the extrapolated loads."""

@@ -46,12 +46,20 @@ _COLUMNS = [
 class ConvergenceOptions(Options):
     """How the extrapolated load at the longest return period depends on the number of runs."""
 
-    channels: Names | None = Field(default=None, min_length=1, description="Default: all that are extrapolated.")
+    channels: Names | None = Field(
+        default=None, min_length=1, description="The channels to study. Default: all that are extrapolated."
+    )
     sizes: _Positive = Field(default=[0.25, 0.5, 1, 2, 4], description="Campaign sizes, as multiples of this one.")
     precision: float = Field(default=0.05, gt=0, description="Wanted half-width of the 90% range, as a fraction.")
-    strengths: _Positive = Field(default=[0.9, 0.95, 1.05, 1.1], description="Of parts, as multiples of the load.")
-    differences: _Positive = Field(default=[0.02, 0.05, 0.1], description="Between two designs' loads, as fractions.")
-    resamples: int = Field(default=200, ge=20, le=100_000, description="For each size.")
+    strengths: _Positive = Field(
+        default=[0.9, 0.95, 1.05, 1.1], description="The strengths of the parts to judge, as multiples of the load."
+    )
+    differences: _Positive = Field(
+        default=[0.02, 0.05, 0.1], description="The differences between two designs' loads to judge, as fractions."
+    )
+    resamples: int = Field(
+        default=200, ge=20, le=100_000, description="The number of campaigns that are redrawn for each size."
+    )
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class AveragesOptions(_ToolboxOptions):
     """Arguments of `averageDF`."""
 
     method: Annotated[Literal["constantwindow", "periods", "periods_omega"], lower] = Field(
-        default="constantwindow", description="`avgMethod`."
+        default="constantwindow", description="How the window is found; the toolbox's `avgMethod`."
     )
     window: float | None = Field(
         default=None, gt=0, description="`avgParam`: the last seconds or revolutions. Default: all."
@@ -44,9 +44,9 @@ class FatigueOptions(_ToolboxOptions):
         default=[4, 10], min_length=1, description="Woehler exponents."
     )
     period: float = Field(default=1, gt=0, description="`Teq`: seconds per equivalent cycle.")
-    bins: int = Field(default=100, ge=1, le=100_000, description="Of the rainflow histogram.")
+    bins: int = Field(default=100, ge=1, le=100_000, description="The number of classes in the rainflow histogram.")
     method: Literal["rainflow_windap", "rainflow_astm", "fatpack"] = Field(
-        default="rainflow_windap", description="Counting."
+        default="rainflow_windap", description="The toolbox's method of counting."
     )
 
 

@@ -45,9 +45,11 @@ class ContemporaneousOptions(Options):
         default="conditional", description="How the other loads of a row are found."
     )
     dlcs: Annotated[list[Dlc], listed] | None = Field(
-        default=None, min_length=1, description="Default: all but those for fatigue."
+        default=None, min_length=1, description="The DLCs that enter the tables. Default: all but those for fatigue."
     )
-    roses: Pairs | None = Field(default=None, description="Pairs of loads. Default: each transverse pair of a section.")
+    roses: Pairs | None = Field(
+        default=None, description="The pairs of loads that get a rose. Default: each transverse pair of a section."
+    )
     directions: int = Field(
         default=24, ge=4, le=360, multiple_of=4, description="The number of directions in each rose."
     )

@@ -12,9 +12,9 @@ Method = Annotated[Literal["azimuth", "nataf", "directional"], lower]
 class PeakFilter(Options):
     """Keeps the peaks at which another channel is within limits."""
 
-    channel: str = Field(description="Such as `BldPitch1`.")
-    below: float | None = Field(default=None, description="Upper limit.")
-    above: float | None = Field(default=None, description="Lower limit.")
+    channel: str = Field(description="The channel to filter on, such as `BldPitch1`.")
+    below: float | None = Field(default=None, description="Peaks are kept where the channel is below this.")
+    above: float | None = Field(default=None, description="Peaks are kept where the channel is above this.")
 
     @model_validator(mode="after")
     def _has_limit(self) -> Self:
@@ -30,7 +30,7 @@ class Capacity(Options):
         default=[0], description="Degrees, from the first channel towards the second."
     )
     radii: Annotated[list[Annotated[float, Field(gt=0)]], listed] = Field(
-        min_length=1, description="One for each angle."
+        min_length=1, description="The capacity at each of the angles."
     )
 
     @model_validator(mode="after")
@@ -43,22 +43,28 @@ class Capacity(Options):
 class ContoursOptions(Options):
     """Return-period contours of pairs of loads."""
 
-    dlc: Dlc = Field(default="1.1", description="The load case.")
+    dlc: Dlc = Field(default="1.1", description="The load case whose runs are fitted.")
     pairs: Pairs | None = Field(
         default=None,
         min_length=1,
         description="The leading load first. Default: blade 1's flapwise and edgewise root moments.",
     )
-    return_periods: Periods = Field(default=["1d", "30d", "1y", "50y"], description="Each a number and h, d or y.")
+    return_periods: Periods = Field(
+        default=["1d", "30d", "1y", "50y"], description="The return periods, each a number followed by h, d or y."
+    )
     methods: Annotated[list[Method], listed] = Field(
         default=["azimuth", "nataf", "directional"], min_length=1, description="Kinds of contour."
     )
     wind_speeds: Annotated[list[float], listed] | None = Field(
         default=None, description="Bins to draw on their own. Default: the one with the highest peaks."
     )
-    side: Side = Field(default="max", description="Which peaks of the leading load.")
+    side: Side = Field(default="max", description="Whether the maxima or the minima of the leading load are its peaks.")
     separation: float = Field(default=1, ge=0, description="Least time between peaks, s.")
-    filter: PeakFilter | None = Field(default=None, description="Does not apply to directional contours.")
+    filter: PeakFilter | None = Field(
+        default=None,
+        description="Keeps only the peaks at which another channel is within limits. It does not apply to "
+        "directional contours.",
+    )
     periodic: Annotated[Literal["auto", "azimuth", "rotor_speed", "loads", "none"], lower] = Field(
         default="auto",
         description="Where the azimuth comes from; `auto` takes the first that the files allow. `none` is `loads`.",
@@ -68,7 +74,13 @@ class ContoursOptions(Options):
     tail: bool = Field(
         default=True, description="Fit the upper tenth of the leading load apart; `false` is the paper's model."
     )
-    points: int = Field(default=120, ge=8, le=3600, multiple_of=4, description="Round an inverse-FORM contour.")
-    directions: int = Field(default=36, ge=4, le=360, multiple_of=4, description="Of a directional contour.")
+    points: int = Field(
+        default=120, ge=8, le=3600, multiple_of=4, description="The number of points round an inverse-FORM contour."
+    )
+    directions: int = Field(
+        default=36, ge=4, le=360, multiple_of=4, description="The number of directions of a directional contour."
+    )
     density: int = Field(default=0, ge=0, le=400, description="Points along each axis of `contours_density.csv`.")
-    capacity: Capacity | None = Field(default=None, description="Adds `contours_critical.csv`.")
+    capacity: Capacity | None = Field(
+        default=None, description="What the section can carry in each direction. It adds `contours_critical.csv`."
+    )

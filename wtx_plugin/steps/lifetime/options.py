@@ -31,7 +31,9 @@ class Material(Options):
         gt=0,
         description="The stress range that fails after `cycles`. Default: twice `ultimate`, at once.",
     )
-    cycles: float | None = Field(default=None, gt=0, description="Goes with `range`.")
+    cycles: float | None = Field(
+        default=None, gt=0, description="The cycles after which a stress of that `range` fails."
+    )
     ultimate: float | None = Field(default=None, gt=0, description="The ultimate stress, for Goodman's correction.")
     goodman: bool = Field(default=True, description="Whether to correct for the mean, if `ultimate` is given.")
     section_modulus: float = Field(default=1, gt=0, description="Load per unit of stress.")
@@ -55,30 +57,45 @@ class Material(Options):
 class LifetimeOptions(Options):
     """Fatigue over the design life."""
 
-    channels: Names | None = Field(default=None, min_length=1, description="Default: the top-level `channels`.")
+    channels: Names | None = Field(
+        default=None, min_length=1, description="The channels of this step. Default: the top-level `channels`."
+    )
     life: Period = Field(default="20y", description="The design life.")
     woehler: _Exponents | dict[str, _Exponents] = Field(
         default={}, description="Exponents for all channels, or by channel or component. Default: 10 on blades, else 4."
     )
-    cycles: float | None = Field(default=None, gt=0, description="Of the equivalent load. Default: 1e7.")
+    cycles: float | None = Field(
+        default=None, gt=0, description="The number of cycles that the equivalent load is for. Default: 1e7."
+    )
     frequency: float | None = Field(
-        default=None, gt=0, description="Instead of `cycles`: so many a second, for the life."
+        default=None, gt=0, description="Instead of `cycles`: the equivalent cycles in each second of the life, Hz."
     )
-    availability: float = Field(default=1, gt=0, le=1, description="The share of operating winds in which it produces.")
+    availability: float = Field(
+        default=1,
+        gt=0,
+        le=1,
+        description="The share of the time between cut-in and cut-out in which the turbine produces.",
+    )
     production: _Shares | None = Field(
-        default=None, description="DLCs, or each with its share. Default: 1.2, else 1.1."
+        default=None, description="The DLCs of production, as a list or each with its share. Default: 1.2, or else 1.1."
     )
-    idling: _Shares | None = Field(default=None, description="The same for the rest of the time. Default: 6.4.")
+    idling: _Shares | None = Field(default=None, description="The DLCs of idling, in the same form. Default: 6.4.")
     occurrences: dict[Dlc, _Count | dict[float, _Count]] = Field(
         default={}, description="By DLC, its events in the whole life: a number, or one for each wind speed."
     )
     residue: float = Field(default=0.5, ge=0, le=1, description="The cycles that an unclosed range counts as.")
-    directions: int = Field(default=12, ge=0, le=180, multiple_of=2, description="Round half a section; 0 for none.")
+    directions: int = Field(
+        default=12,
+        ge=0,
+        le=180,
+        multiple_of=2,
+        description="The number of directions that are counted round half a section; 0 for none.",
+    )
     materials: dict[str, Material] = Field(
         default={}, description="S-N curves by channel or component, for the damage."
     )
     bootstrap: int = Field(default=200, ge=0, le=100_000, description="Resamples for the 90% interval; 0 for none.")
-    seed: int = Field(default=0, ge=0, description="Of the resampling.")
+    seed: int = Field(default=0, ge=0, description="The random seed of the resampling.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -16,7 +16,7 @@ class Strength(Options):
     mean: float = Field(gt=0, description="Mean strength.")
     cov: float = Field(gt=0, le=0.5, description="Coefficient of variation.")
     distribution: Annotated[Literal["normal", "lognormal", "weibull"], lower] = Field(
-        default="normal", description="Its family."
+        default="normal", description="The family of that distribution."
     )
 
 
@@ -27,11 +27,11 @@ class GivenMoments(Options):
     """
 
     mean: Formula = Field(description="Mean of the load.")
-    std: Formula = Field(description="Its standard deviation.")
-    skewness: Formula = Field(default=0.0, description="Its skewness.")
-    kurtosis: Formula = Field(default=3.0, description="Its kurtosis.")
+    std: Formula = Field(description="Standard deviation of the load.")
+    skewness: Formula = Field(default=0.0, description="Skewness of the load.")
+    kurtosis: Formula = Field(default=3.0, description="Kurtosis of the load.")
     crossings: Formula = Field(description="Up-crossings of its mean in ten minutes: regularity times local maxima.")
-    unit: str = Field(default="-", description="Of the load, as a label.")
+    unit: str = Field(default="-", description="The unit of the load, as a label.")
 
 
 class WeibullTurbulence(Options):
@@ -50,10 +50,17 @@ class Calibration(Options):
         description="The one that must reach that index. Default: `nested`, or `direct` if the two disagree.",
     )
     load_quantile: float = Field(
-        default=0.98, gt=0, lt=1, description="Of the year's largest load, as its characteristic value."
+        default=0.98,
+        gt=0,
+        lt=1,
+        description="The quantile of the year's largest load that is its characteristic value.",
     )
-    characteristic_load: float | None = Field(default=None, gt=0, description="Replaces that quantile.")
-    strength_quantile: float = Field(default=0.02, gt=0, lt=1, description="The characteristic strength.")
+    characteristic_load: float | None = Field(
+        default=None, gt=0, description="A characteristic load to use in place of that quantile."
+    )
+    strength_quantile: float = Field(
+        default=0.02, gt=0, lt=1, description="The quantile of the strength that is its characteristic value."
+    )
 
 
 class ReliabilityOptions(Options):
@@ -62,19 +69,27 @@ class ReliabilityOptions(Options):
     channel: str = Field(description="The load; with given `moments`, only a label.")
     side: Side = Field(default="max", description="Which extreme loads the section. A minimum is taken negated.")
     section_modulus: float = Field(gt=0, description="Load per unit of stress.")
-    strength: Strength = Field(description="A table.")
+    strength: Strength = Field(description="The distribution of the material's strength.")
     life: Period = Field(default="20y", description="The design life.")
     load_model: Annotated[Literal["extrapolation", "moments"], lower] | None = Field(
         default=None, description="Default: `moments` if they are given, else the `extrapolation` step's fit."
     )
-    moments: GivenMoments | None = Field(default=None, description="Default for that model: fitted from the runs.")
+    moments: GivenMoments | None = Field(
+        default=None, description="The moments of the load, as expressions. Without them they are fitted to the runs."
+    )
     turbulence: Annotated[Preset | Literal["fitted"], lower] | None = Field(
         default=None,
         description="For the moment model; `fitted` is the `turbulence` step's. Default: as in the runs.",
     )
-    turbulence_weibull: WeibullTurbulence | None = Field(default=None, description="Instead of `turbulence`.")
+    turbulence_weibull: WeibullTurbulence | None = Field(
+        default=None,
+        description="A Weibull distribution of the wind's standard deviation, to use instead of `turbulence`.",
+    )
     min_wind: float | None = Field(
         default=None, ge=0, description="Lowest speed at which the moment model holds. Default: cut-in."
     )
-    dlc: Dlc = Field(default="1.1", description="Whose runs are fitted.")
-    calibration: Calibration | None = Field(default=None, description="Adds `reliability_calibration.csv`.")
+    dlc: Dlc = Field(default="1.1", description="The load case whose runs are fitted.")
+    calibration: Calibration | None = Field(
+        default=None,
+        description="Finds the section and the partial factors for a target. It adds `reliability_calibration.csv`.",
+    )

@@ -16,7 +16,9 @@ class Scaling(Options):
         default=1, gt=0, description="New standard deviation of the wind over the simulated one."
     )
     wind_ratio: float = Field(
-        default=1, gt=0, description="Likewise of the mean wind speed. If not 1, eq. 13 replaces eq. 11."
+        default=1,
+        gt=0,
+        description="New mean wind speed over the simulated one. If not 1, Madsen's eq. 13 replaces eq. 11.",
     )
     gravity: dict[str, float] = Field(default={}, description="By channel, the load that eq. 13 does not scale.")
 
@@ -27,8 +29,12 @@ class TurbulenceOptions(Options):
     data: PathText | None = Field(
         default=None, description="CSV or xlsx of ten-minute wind means and standard deviations, m/s."
     )
-    wind_column: str | None = Field(default=None, description="Default: `U`, `wind_speed` or the like.")
-    std_column: str | None = Field(default=None, description="Default: `sigma`, `std` or the like.")
+    wind_column: str | None = Field(
+        default=None, description="The column of the mean wind speed. Default: `U`, `wind_speed` or the like."
+    )
+    std_column: str | None = Field(
+        default=None, description="The column of the standard deviation. Default: `sigma`, `std` or the like."
+    )
     sheet: str | None = Field(default=None, description="The sheet, if `data` is a workbook. Default: the first.")
     decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark of a table that leaves it open.")
     preset: Annotated[Preset, lower] | None = Field(
@@ -39,18 +45,20 @@ class TurbulenceOptions(Options):
         min_length=1,
         description="At which a preset alone is tabulated. Default: where it holds, in operation.",
     )
-    dlc: Dlc = Field(default="1.1", description="Whose runs are fitted or scaled.")
+    dlc: Dlc = Field(default="1.1", description="The load case whose runs are fitted or scaled.")
     terrain: Annotated[Literal["onshore", "offshore"], lower] = Field(
         default="onshore",
         description="The mean standard deviation is linear in the wind speed onshore, and a power law offshore.",
     )
     family: Annotated[Literal["weibull", "lognormal"], lower] = Field(
-        default="weibull", description="Of the standard deviation in a bin."
+        default="weibull", description="The distribution of the standard deviation in a bin."
     )
-    bin_width: float = Field(default=2, ge=0.1, description="Of `data`, m/s.")
+    bin_width: float = Field(default=2, ge=0.1, description="The width of the wind bins that `data` is cut into, m/s.")
     quantiles: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], listed] = Field(
-        default=[0.5, 0.8, 0.9], description="To tabulate."
+        default=[0.5, 0.8, 0.9], description="The quantiles of the standard deviation to tabulate."
     )
     woehler: float = Field(default=12, gt=0, le=50, description="Exponent of the design turbulence.")
-    return_period: Period = Field(default="50y", description="Of the wind-turbulence contour.")
-    scaling: Scaling | None = Field(default=None, description="Adds `turbulence_scaling.csv`.")
+    return_period: Period = Field(default="50y", description="The return period of the contour of wind and turbulence.")
+    scaling: Scaling | None = Field(
+        default=None, description="Scales the mean extremes to another wind. It adds `turbulence_scaling.csv`."
+    )

@@ -24,7 +24,7 @@ class Curves:
     """The fitted surface, and each bin's path across it. Arrays are [bin] or [bin, step]."""
 
     def __init__(self, wind: Array, layers: Sequence[Layers], scatter: RunScatter, constants: Constants) -> None:
-        self._wind, self._layers, self._scatter, self._constants = wind, layers, scatter, constants
+        self._wind, self.layers, self._scatter, self._constants = wind, layers, scatter, constants
         typical = np.array([each.typical_slope for each in layers])
         if not typical.min() > 0:
             raise FitError("the largest values do not vary")
@@ -51,8 +51,8 @@ class Curves:
         self.tails = RiceTails(np.hstack([observed_u, u]), loads, *columns.T[:, :, None])
 
     def _regress(self) -> tuple[Array, Surface]:
-        sizes = [len(each.u) for each in self._layers]
-        slopes, u, loads, events = np.hstack([[each.slopes, each.u, each.loads, each.events] for each in self._layers])
+        sizes = [len(each.u) for each in self.layers]
+        slopes, u, loads, events = np.hstack([[each.slopes, each.u, each.loads, each.events] for each in self.layers])
         # A slope from k events is close to gamma distributed, which gives the bias and the variance of its logarithm.
         bias, noise = scipy.special.digamma(events) - np.log(events), scipy.special.zeta(2, events)
         values = np.log(slopes / np.repeat(self._scales, sizes)) - bias - self._constants.assumed_trend * (u - PIVOT)
@@ -71,7 +71,7 @@ class Curves:
         Returns the matrix [bin, step, layer] that turns measured log slopes into those on the way, and the loads
         gained.
         """
-        load, slope = self._observed[:, -1], np.array([each.slopes[0] for each in self._layers])
+        load, slope = self._observed[:, -1], np.array([each.slopes[0] for each in self.layers])
         highest, matrices, loads = self.surface.points.load.max(), [], []
         for step, u, beyond in zip(_STEPS, self._held_u.T, self._beyond.T, strict=True):
             middle = np.minimum((load + slope * step / 2) / self._unit, highest)
@@ -88,7 +88,7 @@ class Curves:
         return np.array(
             [
                 [max(each.counts.grid[-1] - float(np.interp(each.level_of(credible), own_u, own_loads)), 0.0)]
-                for each, own_u, own_loads in zip(self._layers, u, loads, strict=True)
+                for each, own_u, own_loads in zip(self.layers, u, loads, strict=True)
             ]
         )
 
@@ -96,7 +96,7 @@ class Curves:
         """For each bin, a curve for each resample of runs. With `rng`, the model's own error is drawn too (eq. 8)."""
         moved = [
             np.zeros((count, len(each.u) + 1)) if rows is None else each.redrawn(rows)
-            for each, rows in zip(self._layers, draws, strict=True)
+            for each, rows in zip(self.layers, draws, strict=True)
         ]
         change, anchors = np.hstack([each[:, :-1] for each in moved]), np.column_stack([each[:, -1] for each in moved])
         change = np.clip(change, -self._constants.widest_change, self._constants.widest_change)
@@ -115,7 +115,7 @@ class Curves:
         scatter = self._scatter.resampled(draws, count)[:, None]
         return [
             replace(self.tails.take(slice(i, i + 1)), loads=loads[:, i], scatter=scatter)
-            for i in range(len(self._layers))
+            for i in range(len(self.layers))
         ]
 
 
