@@ -64,7 +64,7 @@ def draw_default_method() -> None:
     from matplotlib import colormaps, colors, pyplot
 
     runs = {
-        speed: np.array(
+        float(speed): np.array(
             [wtx_plugin.read(file, "RootMyb1").iloc[:, 1] for file in EXAMPLE.glob(f"dlc11/*ws{speed:02}*")]
         )
         / 1e3

@@ -80,3 +80,12 @@ def test_the_edgewise_load_of_the_full_campaign_is_that_of_any_blade():
     found = results.design_loads["design"].abs().groupby(results.design_loads["channel"]).max()
     assert found.to_dict() == pytest.approx({"RootMxb1": 8979, "RootMxb_any": 9952}, abs=1)
     assert not said(results, "blades differ, as with")
+
+
+def test_like_blades_are_not_told_apart_by_runs_of_two_revolutions():
+    time = np.arange(0, 10, 0.1)
+    gust = 1000 + 2000 * np.exp(-((time - 5) ** 2) * 4) * np.sin(2 * np.pi * time / 5 + np.array([[1.5], [3.6], [5.7]]))
+    run = series(0.1, **{f"RootMyb{blade}": own for blade, own in enumerate(gust, start=1)})
+    assert not said(
+        wtx_plugin.run({"steps": "contemporaneous", "channels": "RootMyb_any"}, data={"1.3": run}), "differ"
+    )

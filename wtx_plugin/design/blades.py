@@ -14,6 +14,8 @@ from wtx_plugin.turbine.model import Turbine
 
 _PRODUCTION, _FAULTS = ("1.1", "1.2", "1.3", "1.6"), ("2.",)
 """Blades are compared only where the rotor turns throughout, or has a fault. At rest, each has its own azimuth."""
+_SHORTEST = 30.0
+"""Seconds. In a run of only a few revolutions, like blades have not yet met the same winds."""
 
 
 def over_all_blades(loads: Sequence[str], turbine: Turbine) -> dict[str, str]:
@@ -52,6 +54,8 @@ def tell_of_odd_ones(
     """
     is_fault = dlc.startswith(_FAULTS)
     if not (is_fault or dlcs.parent(dlc) in _PRODUCTION):
+        return
+    if not is_fault and min(run.duration for group in groups for run in group.runs) < _SHORTEST:
         return
     # A lasting fault shows best in all runs together, and one that differs from group to group in its own.
     parts = [("", np.concatenate([group.members for group in groups]))]

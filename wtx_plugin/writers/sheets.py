@@ -98,7 +98,7 @@ class Book:
     def _look(self, value: object, column: str, is_marked: bool) -> Any:
         look: dict[str, Any] = {"bold": True, "bg_color": "#FFF3CD"} if is_marked else {}
         if isinstance(value, str):
-            return self._format(**look, align="left", indent=1)
+            return self._format(**look, align="left", indent=1, text_wrap=len(value) > 2 * _WIDEST)
         if column in ("load_factor", "scale", "time"):
             return self._format(**look, num_format="0.00")
         is_whole = not isinstance(value, float) or value.is_integer()

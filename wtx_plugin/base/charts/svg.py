@@ -96,7 +96,7 @@ def _range(chart: Chart, axis: int, limits: Limits) -> tuple[float, float]:
     low, high = limits
     if low is None or high is None:
         values = np.concatenate([np.empty(0), *(_extent(each, axis) for each in chart.series)])
-        values = values[np.isfinite(values)]
+        values = np.append(values[np.isfinite(values)], [end for end in limits if end is not None])
         least, most = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         margin = 0.05 * (most - least if most - least > 1e-9 * abs(most) else abs(most) or 1)
         low, high = least - margin if low is None else low, most + margin if high is None else high

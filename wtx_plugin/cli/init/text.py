@@ -90,7 +90,8 @@ def config_text(found: Folder, load_cases: Mapping[str, LoadCase]) -> str:
 def _lifetime(turbine: Turbine, for_fatigue: list[str], *, runs: bool) -> list[str]:
     lines = ["", "[lifetime]" + ("" if runs else "  # runs once it is in steps, on DLC 1.1")]
     lines += ['life         = "20y"  # CHECK', "availability = 1.0", "cycles       = 1e7"]
-    if components := [name for name in turbine.components if name in _IN_FATIGUE]:
+    coned = () if "blade_root" in turbine.components else ("blade_root_coned",)
+    if components := [name for name in turbine.components if name in (*_IN_FATIGUE, *coned)]:
         lines.append(f"channels     = {_toml(components)}  # the Woehler exponent is 10 on blades and 4 elsewhere")
     events = [dlc for dlc in for_fatigue if dlcs.parent(dlc) not in ("1.2", "6.4")]
     return lines + [f"# occurrences.{_toml(dlc)} = 1000  # CHECK: its events in the whole life" for dlc in events]
