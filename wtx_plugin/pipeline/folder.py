@@ -18,7 +18,7 @@ from wtx_plugin.base.signals import signals_held
 from wtx_plugin.base.workers import side_by_side
 from wtx_plugin.interface.results import Results
 from wtx_plugin.pipeline.plugins.registry import Registry
-from wtx_plugin.writers.drawing import processes_for
+from wtx_plugin.writers.drawing import needs_the_pool
 from wtx_plugin.writers.stored import MANIFEST, read_manifest, write_manifest
 
 LOCK_SECONDS = 300
@@ -74,7 +74,7 @@ def _stage(results: Results, work: Path, registry: Registry) -> list[str]:
     tables = [name for name in writers if name in ("csv", "xlsx")] if results.jobs != 1 else []
     others = partial(write, [name for name in writers if name not in tables])
     figures = [figure for _, figure in results.every_figure()]
-    if "report" in writers and processes_for(figures, results.config["figure_format"], results.jobs) > 2:
+    if "report" in writers and needs_the_pool(figures, results.config["figure_format"], results.jobs):
         # The report needs the pool for its figures, so the tables have it first.
         side_by_side([partial(write, [name]) for name in tables])
         others()
