@@ -111,6 +111,8 @@ class Run:
         return values
 
     def __contains__(self, name: str) -> bool:
+        if name in self._extremes:
+            return True
         if not (self._columns.get(names.key(name)) or self._catalog.derived(name)):
             return False
         try:
@@ -196,7 +198,8 @@ class Run:
             missing = f"the file does not have it.{did_you_mean(name, self._source.names)}".rstrip(".")
             raise ReadError(invalid_reason(name) if self._columns[key] else missing)
         values = np.asarray(self._samples.column(columns[0]), float)
-        if any(not np.array_equal(values, self._samples.column(i), equal_nan=True) for i in columns[1:]):
+        repeats = columns[1:]
+        if repeats and any(not np.array_equal(values, self._samples.column(i), equal_nan=True) for i in repeats):
             places = " and ".join(str(i + 2) for i in columns)
             raise ReadError(
                 f"it is ambiguous: columns {places} have this name and different values. They are {name}#1, "

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
@@ -178,8 +181,29 @@ def time_series(load: Load, run: Run) -> Array:
         y = y * (load.y_factor or 0.0)
     if load.kind == "resultant":
         return np.asarray(np.sqrt(x * x + y * y))
-    angle = math.radians(load.angle)
-    return np.asarray(x * round(math.cos(angle), 15) + y * round(math.sin(angle), 15))
+    along_x, along_y = _direction(load.angle)
+    return np.asarray(x * along_x + y * along_y)
+
+
+def many_time_series(loads: Sequence[Load], run: Run) -> Array:
+    """The same for several loads, as rows. Successive projections of one pair are made together."""
+    series, row = np.empty((len(loads), len(run.time))), 0
+    for (kind, channels, y_factor), alike in groupby(loads, lambda load: (load.kind, load.channels, load.y_factor)):
+        if kind == "projection":
+            directions = np.array([_direction(load.angle) for load in alike])
+            pair = np.array([run[channels[0]], run[channels[1]] * (y_factor or 0.0)])
+            row += len(np.matmul(directions, pair, out=series[row : row + len(directions)]))
+        else:
+            for load in alike:
+                series[row] = time_series(load, run)
+                row += 1
+    return series
+
+
+@lru_cache(maxsize=1024)
+def _direction(degrees: float) -> tuple[float, float]:
+    angle = math.radians(degrees)
+    return round(math.cos(angle), 15), round(math.sin(angle), 15)
 
 
 def greatest_severity(tail: Tail, turbine: Turbine) -> float:

@@ -21,14 +21,14 @@ from wtx_plugin.core.extrapolation.estimator import Estimator
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.sides import OTHER_SIDE, SIGNS
 from wtx_plugin.core.stats import peaks
-from wtx_plugin.longterm.loads import Load, Tail, on_each_blade, standard_form, time_series
+from wtx_plugin.longterm.loads import Load, Tail, many_time_series, on_each_blade, standard_form, time_series
 from wtx_plugin.longterm.methods import Methods, build_estimator
 from wtx_plugin.longterm.options import ExtrapolationOptions
 from wtx_plugin.turbine.model import Turbine
 
 _LONGEST_REVOLUTION = 30.0
 """Seconds, of a rotor that produces power."""
-_BLOCK_BYTES = 1 << 20
+_BLOCK_BYTES = 4 << 20
 """Loads are reduced so many at a time, which the processor's cache can hold."""
 CROSSINGS = crossings.Crossings()
 
@@ -135,6 +135,13 @@ class LongTermPlan:
         channels = [tail.load for tail in self.tails if tail.side == "min" and tail.load.kind == "channel"]
         return [load for load in channels if self.turbine.describe(load.channels[0]).swings_with_weight]
 
+    @cached_property
+    def _by_pair(self) -> tuple[list[Load], Indices]:
+        """The loads with each pair's projections together, and where each load of `tails` stands among them."""
+        loads = [tail.load for tail in self.tails if tail.side == "max"]  # each is followed by its minimum
+        order = sorted(range(len(loads)), key=lambda i: (loads[i].kind, loads[i].channels))
+        return [loads[i] for i in order], np.argsort(order)
+
     def reduce(self, run: Run) -> Record:
         """What is kept of a run. It counts as one *segment*, or with `split` as one for every ten minutes.
 
@@ -151,17 +158,18 @@ class LongTermPlan:
         count = max(1, int(run.duration / iec.PERIOD + 0.01)) if self.options.split else 1
         edges = np.linspace(0, len(run.time) - 1, count + 1).round().astype(int)
         segments = [slice(start, stop + 1) for start, stop in pairwise(edges)]
-        loads = [tail.load for tail in self.tails if tail.side == "max"]  # each is followed by its minimum
+        loads, places = self._by_pair
         at_once = max(1, _BLOCK_BYTES // run.time.nbytes)
         parts, starts = [], [crossings.block_starts(run.time[rows]) for rows in segments]
         for start in range(0, len(loads), at_once):
-            block = np.array([time_series(load, run) for load in loads[start : start + at_once]])
+            block = many_time_series(loads[start : start + at_once], run)
             by_segment = [
                 self._of_block(run.time[rows], block[:, rows], own) for rows, own in zip(segments, starts, strict=True)
             ]
             parts.append([np.stack(each, axis=2) for each in zip(*by_segment, strict=True)])
         joined = [
-            np.concatenate(each).reshape(len(self.tails), *each[0].shape[2:]) for each in zip(*parts, strict=True)
+            np.concatenate(each)[places].reshape(len(self.tails), *each[0].shape[2:])
+            for each in zip(*parts, strict=True)
         ]
         record = dict(zip(("maxima", "times", "heads", "counts"), joined, strict=False))
         if "counts" in record:

@@ -87,3 +87,10 @@ def test_kolmogorov_smirnov_agrees_with_scipy():
     theirs = stats.kstest(maxima, stats.gumbel_r.cdf)
     found = goodness.kolmogorov(Gumbel(), Sample(10, 0.1, maxima, np.full(30, 600.0)))
     assert found == pytest.approx((theirs.statistic, theirs.pvalue), rel=0.03)
+
+
+@pytest.mark.parametrize("mean", [0.0, 50.0, 1e9])
+def test_the_standard_deviation_keeps_its_digits_on_a_large_mean(mean):
+    swings = np.resize([-1.0, 1.0], len(TIME) - len(TIME) % 2)
+    heads, _ = crossings.on_both_sides((mean + swings)[None], crossings.block_starts(TIME[: len(swings)]))
+    assert heads[0, :, 1] == pytest.approx([1, 1], rel=1e-10)

@@ -8,7 +8,7 @@ from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats import peaks
-from wtx_plugin.core.stats.moments import dot
+from wtx_plugin.core.stats.moments import std_about
 
 LEVELS = 64
 _BLOCK = 30.0
@@ -44,7 +44,7 @@ def on_both_sides(loads: Array, starts: Indices) -> tuple[Array, Indices]:
     middle = max(starts[half], 1)
     first, second = np.add.reduce(loads[:, :middle], axis=1), np.add.reduce(loads[:, middle:], axis=1)
     mean, tops = (first + second) / length, highs.max(axis=2)
-    swings, reach = loads - mean[:, None], tops - mean[:, None] * _SIGNS
+    reach = tops - mean[:, None] * _SIGNS
     varies = (reach > 0).all(axis=1) & (length >= 8)
 
     heads = np.zeros((count, 2, _HEAD))
@@ -52,10 +52,10 @@ def on_both_sides(loads: Array, starts: Indices) -> tuple[Array, Indices]:
     if not varies.any():
         return heads, np.zeros((count, 2, LEVELS), np.intp)
     heads[:, :, 0] = np.where(varies[:, None], mean[:, None] * _SIGNS, tops)
-    heads[:, :, 1] = np.sqrt([dot(row, row) / length for row in swings])[:, None]
+    heads[:, :, 1] = np.array(list(map(std_about, loads, mean.tolist())))[:, None]
     heads[:, :, 3] = highs[:, :, :half].mean(axis=2) - (first / middle)[:, None] * _SIGNS
     heads[:, :, 4] = highs[:, :, half:].mean(axis=2) - (second / (length - middle))[:, None] * _SIGNS
-    counts = peaks.crossing_counts(swings, np.where(varies[:, None], reach, np.inf) / LEVELS, LEVELS)
+    counts = peaks.crossing_counts(loads, mean, np.where(varies[:, None], reach, np.inf) / LEVELS, LEVELS)
     heads[~varies, :, 1] = heads[~varies, :, 3:] = 0
     return heads, counts
 

@@ -23,11 +23,19 @@ def dot(a: Array, b: Array) -> float:
     return float(a.dot(b) if len(a) <= 8192 else np.einsum("i,i", a, b))
 
 
+def std_about(values: Array, mean: float) -> float:
+    """The standard deviation of the population, given its mean. It takes one pass, unless that would lose digits."""
+    variance = dot(values, values) / len(values) - mean * mean
+    if not variance > 1e-4 * mean * mean:
+        centred = values - mean
+        variance = dot(centred, centred) / len(values)
+    return math.sqrt(variance)
+
+
 def mean_and_std(values: Array) -> tuple[float, float]:
     """Those of the population, in a third of numpy's time."""
     mean = float(np.add.reduce(values)) / len(values)
-    centred = values - mean
-    return mean, math.sqrt(dot(centred, centred) / len(values))
+    return mean, std_about(values, mean)
 
 
 def moments(values: Array, duration: float) -> Moments:

@@ -54,26 +54,31 @@ def refined(values: Array, rows: Indices) -> Array:
     return np.where(sharp, top + (after - before) ** 2 / (8 * curvature), top)
 
 
-def crossing_counts(swings: Array, steps: Array, levels: int) -> Indices:
-    """For each row, how often it rises through `step * arange(levels)`, and how often its negative does.
+def crossing_counts(loads: Array, means: Array, steps: Array, levels: int) -> Indices:
+    """For each row, how often it rises through `mean + step * arange(levels)`, and the same for its negative.
 
     `steps` is [row, side], and no value may lie beyond `levels` steps. The result is [row, side, level]. A rise crosses
     all levels between the trough and the peak that it joins, so only those are looked at.
     """
-    count, length = swings.shape
-    flat, rising = swings.ravel(), np.zeros(count * length + 1, bool)
+    count, length = loads.shape
+    flat, rising = loads.ravel(), np.zeros(count * length + 1, bool)
     np.greater(flat[1:], flat[:-1], out=rising[1:-1])
     rising[::length] = False
     turns = np.flatnonzero(rising[1:] != rising[:-1])  # a trough, then a peak, and so on
     per_row = np.diff(np.searchsorted(turns, length * np.arange(count + 1)))
-    at_turns = flat.take(turns)
-    sides = np.repeat(np.arange(0, 2 * count, 2), per_row) + (at_turns < 0)
-    width = levels + 2  # rounding can put the extreme a hair beyond the last step
-    slots = np.ceil(np.abs(at_turns) / steps.ravel().take(sides)).astype(np.intp) + sides * width
-    troughs, tops = (np.bincount(slots[start::2], minlength=2 * count * width) for start in (0, 1))
+    at_turns = flat.take(turns) - np.repeat(means, per_row)
+    # Each turn falls in a slot: the number of levels that it is beyond, counted negative on the lower side.
+    reach = levels + 1  # rounding can put the extreme a hair beyond the last step
+    width = 2 * reach + 1
+    slots = np.ceil(np.maximum(at_turns, 0) / np.repeat(steps[:, 0], per_row))
+    slots += np.floor(np.minimum(at_turns, 0) / np.repeat(steps[:, 1], per_row))
+    slots += np.repeat(reach + width * np.arange(count, dtype=float), per_row)
+    slots[1::2] += count * width
+    troughs, tops = np.bincount(slots.astype(np.intp), minlength=2 * count * width).reshape(2, count, width)
     # Beyond a level on the upper side, each rise through it leaves one more peak than troughs. Below, the reverse.
-    beyond = np.cumsum((tops - troughs).reshape(count, 2, width)[:, :, :0:-1], axis=2)[:, :, :0:-1]
+    surplus = tops - troughs
+    beyond = np.cumsum(np.stack([surplus[:, :reach:-1], surplus[:, :reach]], axis=1), axis=2)[:, :, :0:-1]
     # The negative rises where the load falls: as often as the load rises, but for where it starts and ends.
-    first, last = (np.ceil(-swings[:, [end]] / steps[:, 1:]) > np.arange(levels) for end in (0, -1))
+    first, last = (np.ceil((means - loads[:, end]) / steps[:, 1])[:, None] > np.arange(levels) for end in (0, -1))
     beyond[:, 1] = last.astype(np.intp) - first - beyond[:, 1]
     return np.asarray(beyond)

@@ -26,6 +26,8 @@ _MAX_LABEL = 200
 _TOP = 32767
 _CONSTANT_SCALE = 1e8
 """OpenFAST packs a constant channel with a scale above this."""
+_WORTH_TURNING, _ROWS_A_TURN = 0.4, 128
+"""If this share of the channels is wanted, it is quicker to transpose the table first, a few rows at a time."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,12 @@ def _columns(
     step = max(2, CHUNK_BYTES // (channels * header.dtype.itemsize))
     if header.rows <= step:
         table = _array(file, header.dtype, (header.rows, channels))
-        return lambda index: table[:, index], table[-2:]
+        if len(indices) < _WORTH_TURNING * channels:
+            return lambda index: table[:, index], table[-2:]
+        by_channel = np.empty((channels, header.rows), header.dtype)
+        for start in range(0, header.rows, _ROWS_A_TURN):
+            by_channel[:, start : start + _ROWS_A_TURN] = table[start : start + _ROWS_A_TURN].T
+        return by_channel.__getitem__, table[-2:].copy()
     store = ColumnStore(header.dtype)
     ends = np.empty((0, channels), header.dtype)
     for start in range(0, header.rows, step):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -100,10 +101,8 @@ class Section:
     def reduce(self, run: Run) -> tuple[Array, Array, Array]:
         """Each driver's greatest severity in the run, its row at that time, and the means [blade, channel]."""
         members = [{blade: name for blade, name in each.items() if name in run} for each in self.members]
-        severities, rows, blades = (
-            np.array(each)
-            for each in zip(*(self._extreme(run, driver, members) for driver in self.drivers), strict=True)
-        )
+        found = [self._extreme(run, driver, members) for driver in self.drivers]
+        severities, rows, blades = map(np.array, zip(*found, strict=True))
         steps = np.full((len(rows), len(self.labels) + 2), np.nan)
         means = np.full((max(blade for each in self.members for blade in each) + 1, len(members)), np.nan)
         if pooled := next((each for each in members if 0 not in each), None):
@@ -112,8 +111,8 @@ class Section:
             blades = np.where(blades > 0, blades, largest)
         for column, own in enumerate(members):
             for blade, name in own.items():
-                values, wanted = run[name], blades == blade if blade else slice(None)
-                steps[wanted, column] = values[rows[wanted]]
+                values = run[name]
+                np.copyto(steps[:, column], values.take(rows), where=blades == blade if blade else True)
                 means[blade if blade else slice(None), column] = np.add.reduce(values) / len(values)
         for column, name in enumerate(self.reported, start=len(members)):
             if name in run:
@@ -132,7 +131,7 @@ class Section:
             for blade, x, y in on_each_blade(members[each.x], members[each.y]):
                 size = each.size(run[x], run[y])
                 found.append((float(size[row := int(size.argmax())]), row, blade))
-        severity, row, blade = max(found, key=lambda one: one[0])
+        severity, row, blade = max(found, key=itemgetter(0)) if found[1:] else found[0]
         return severity, row, blade or driver.description.blade or 0
 
 
