@@ -4,12 +4,13 @@ import inspect
 import json
 import runpy
 import shutil
+import textwrap
 import tomllib
 
 import pytest
 
 import wtx_plugin
-from tests.support import EXAMPLE, ROOT, example_config
+from tests.support import EXAMPLE, ROOT, example_config, wtx
 from wtx_plugin.config.model import Config
 from wtx_plugin.config.options import describe
 from wtx_plugin.interface import hookspecs
@@ -105,3 +106,27 @@ def test_the_documented_members_are_still_there():
     }
     assert all(hasattr(seen[owner], name) for owner, names in members.items() for name in names.split())
     assert seen["info"].tags == {"yaw": "8"} or seen["info"].tags == {"yaw": "-8"}
+
+
+@pytest.mark.parametrize("name", ["lifetime", "turbine"])
+def test_a_plugins_step_keeps_a_name_that_wtx_has_since_taken(tmp_path, name):
+    source = f"""
+        import pandas as pd, wtx_plugin as wtx
+        class Settings(wtx.Options):
+            availability: str = "high"
+        class Own(wtx.Step):
+            name, options_model = "{name}", Settings
+            def compute(self, campaign):
+                table = pd.DataFrame({{"woehler": ["steel"], "given": [self.options.availability]}})
+                return wtx.StepResult(table, summary=["the team's own line"])
+        @wtx.hookimpl
+        def wtx_register_steps():
+            return [Own]
+    """
+    (tmp_path / "team.py").write_text(textwrap.dedent(source))
+    config = example_config("statistics", name, plugins=[str(tmp_path / "team.py")]) | {name: {"availability": "low"}}
+    wtx_plugin.run(config, out=tmp_path / "out", jobs=1)
+    stored = wtx_plugin.load_results(tmp_path / "out")
+    assert stored[name].table["given"].tolist() == ["low"] and stored.config[name] == {"availability": "low"}
+    assert "own line" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert wtx("compare", tmp_path / "out", tmp_path / "out").returncode == 0

@@ -20,11 +20,14 @@ class Settings:
 
     config: Config
     options: dict[str, Options]
+    taken: frozenset[str] = frozenset()
+    """Top-level keys that a plugin's step has for its name."""
 
     def resolved(self) -> dict[str, Any]:
         """The config with all defaults filled in, as plain data."""
         tables = {name: options.model_dump(mode="json", by_alias=True) for name, options in self.options.items()}
-        return self.config.model_dump(mode="json", by_alias=True) | {"steps": list(self.options)} | tables
+        top = self.config.model_dump(mode="json", by_alias=True, exclude=set(self.taken))
+        return top | {"steps": list(self.options)} | tables
 
 
 def listed_plugins(raw: Mapping[str, Any]) -> list[str]:
@@ -39,14 +42,14 @@ def read_settings(raw: Mapping[str, Any], registry: Registry) -> Settings:
     given = {str(key).casefold(): value for key, value in raw.items()}
     if len(given) < len(raw):
         faults.append("a key is given twice, in different letter case")
-    options = {}
+    options, taken = {}, frozenset(registry.steps).intersection(Config.model_fields)
     for name in [name for name in registry.steps if name in given]:
         try:
             options[name] = validate(registry.steps[name].options_model, given[name], name)
         except ConfigError as error:
             faults.append(str(error))
     try:
-        config = validate(Config, {key: given[key] for key in given if key in Config.model_fields})
+        config = validate(Config, {key: given[key] for key in given if key in Config.model_fields.keys() - taken})
         order = _running_order(config.steps, registry)
         for writer in config.writers or []:
             pick(registry.writers, writer, "writer")
@@ -58,7 +61,7 @@ def read_settings(raw: Mapping[str, Any], registry: Registry) -> Settings:
         if name not in options:
             options[name] = validate(registry.steps[name].options_model, {}, name)
     cases = [case if case.skip is not None else case.model_copy(update={"skip": config.skip}) for case in config.case]
-    return Settings(config.model_copy(update={"case": cases}), {name: options[name] for name in order})
+    return Settings(config.model_copy(update={"case": cases}), {name: options[name] for name in order}, taken)
 
 
 def _running_order(listed: list[str], registry: Registry) -> list[str]:

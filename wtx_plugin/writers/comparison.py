@@ -9,6 +9,7 @@ from wtx_plugin.base.errors import OutputError, ReadError
 from wtx_plugin.config.turbine import TurbineOptions
 from wtx_plugin.interface.results import Results
 from wtx_plugin.io import names, units
+from wtx_plugin.writers.handover import has_lifetime
 
 Row = dict[Any, Any]
 
@@ -98,11 +99,7 @@ def _loads(results: Results) -> dict[tuple[str, ...], Row]:
         found[keys.get(row["channel"]) or names.key(row["channel"]), row["side"], ""] = row | {
             "where": row["component"]
         }
-    for row in (
-        results["lifetime"].table.to_dict("records")
-        if "lifetime" in results and "woehler" in results["lifetime"].table
-        else []
-    ):
+    for row in results["lifetime"].table.to_dict("records") if has_lifetime(results) else []:
         side, value = f"fatigue, m = {row['woehler']:g}", row["equivalent_load"]
         place = {"step": "lifetime", "side": side, "where": row["component"]}
         found[names.key(row["channel"]), side, ""] = row | place | {"design": value, "characteristic": value}

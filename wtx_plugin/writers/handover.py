@@ -33,9 +33,16 @@ def basis(results: Results) -> list[tuple[str, str]]:
         lines.append(("Method", f"DLC {config['extrapolation']['dlc']} to 50 years by {table['method'].iloc[0]}"))
     if "contemporaneous" in results:
         lines.append(("Companions", config["contemporaneous"]["companions"]))
-    if (fatigue := config.get("lifetime")) and "availability" in fatigue:
+    if has_lifetime(results):
+        fatigue = config["lifetime"]
         lines.append(("Fatigue", f"a life of {fatigue['life']}, with an availability of {fatigue['availability']:.1%}"))
     return lines
+
+
+def has_lifetime(results: Results) -> bool:
+    """Whether the built-in `lifetime` step has run, and not a plugin's step of that name."""
+    own_keys = {"life", "availability", "occurrences", "residue", "materials"}
+    return "lifetime" in results and own_keys <= set(results.config.get("lifetime", ()))
 
 
 def _site(table: dict[str, Any]) -> str:

@@ -34,7 +34,7 @@ def write_workbook(results: Results, folder: Path) -> None:
         for component in handover.components(results):
             views = [*(component.sections or [component.details()]), component.by_dlc()]
             book.formatted(component.name, component.name, [view for view in views if view], frozen_columns=2)
-        if "lifetime" in results:
+        if handover.has_lifetime(results):
             book.formatted("Fatigue", "Lifetime fatigue", results["lifetime"].views or [], frozen_columns=1)
         if covered := handover.coverage(results):
             book.formatted("Coverage by wind", "Coverage", [covered], frozen_columns=1)

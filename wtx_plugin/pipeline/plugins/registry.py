@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 BUILT_IN = "built-in"
 NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
+_ONCE_FREE = {("step", "lifetime"), ("step", "turbine"), ("step", "cache_megabytes")}
+"""Names that wtx uses, and that a plugin for version 0.1.0 was free to take. Such a plugin keeps its name."""
 
 
 class Registry:
@@ -152,11 +154,13 @@ class Registry:
                     f"plugin {plugin}: each {kind} needs a name of lower-case letters, digits, - and _, "
                     f"and {item!r} has {name!r}"
                 )
-            if name in found:
-                first = self.owners[kind, name]
+            first, may_take = self.owners.get((kind, name)) if name in found else None, (kind, name) in _ONCE_FREE
+            if first and may_take and plugin == BUILT_IN:
+                continue
+            if first and not (may_take and first == BUILT_IN):
                 newcomer, owner = (first, "wtx itself") if plugin == BUILT_IN else (plugin, f"plugin {first}")
                 raise PluginError(f"plugin {newcomer} offers the {kind} {name!r}, a name in use by {owner}")
-            if kind == "step" and name in Config.model_fields:
+            if kind == "step" and name in Config.model_fields and not may_take:
                 raise PluginError(f"plugin {plugin} offers the step {name!r}, a name in use as a config key")
             found[name], self.owners[kind, name] = item, plugin
         return found

@@ -9,7 +9,7 @@ from typing import Any
 
 from wtx_plugin.base.frames import frame
 from wtx_plugin.base.text import file_stem
-from wtx_plugin.interface.results import Results, StepResult, View
+from wtx_plugin.interface.results import Results, View
 from wtx_plugin.writers import handover
 from wtx_plugin.writers.attention import attention
 from wtx_plugin.writers.drawing import render_all
@@ -44,7 +44,7 @@ def write_report(results: Results, folder: Path) -> None:
         deflection=deflection is not None
         and html_of(View("", deflection.drop(columns=["dlc", "file", "time"]), "Lengths are in m.")),
         components=[_component(each, of_components[each.name], links) for each in components],
-        steps=[_step(name, result, of_steps[name], in_components) for name, result in results.items()],
+        steps=[_step(name, results, of_steps[name], in_components) for name in results],
         inputs=html_of(View("", inputs, "The checksum is the SHA-256 of the file, and the size is in bytes.")),
         config=json.dumps(results.config, indent=2, ensure_ascii=False),
         viewer=page.viewer(results.traces),
@@ -100,11 +100,12 @@ def _titled(view: View, component: handover.Component) -> View:
     return View(title, view.table, view.caption, view.marked)
 
 
-def _step(name: str, result: StepResult, images: Images, shown_elsewhere: set[int]) -> dict[str, Any]:
+def _step(name: str, results: Results, images: Images, shown_elsewhere: set[int]) -> dict[str, Any]:
+    result, summary_repeats_table = results[name], name == "lifetime" and handover.has_lifetime(results)
     views = [View("", result.table)] if result.views is None else result.views
     return {
         "name": name,
-        "summary": () if name == "lifetime" else result.summary,  # its lines repeat its first table
+        "summary": () if summary_repeats_table else result.summary,
         "tables": [html_of(view) for view in views if id(view) not in shown_elsewhere],
         "groups": dict(images),
         "open": len(images) <= _OPEN_GROUPS,
