@@ -8,6 +8,7 @@ import pytest
 
 from tests.pipeline.test_plugins import with_plugin
 from tests.support import wtx
+from wtx_plugin.base.workers import shared_out
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only forked workers draw figures")
 DRAWING = """
@@ -66,3 +67,9 @@ def test_a_figure_that_fails_in_a_worker_names_its_plugin_and_is_not_drawn_again
     done = wtx("run", with_plugin(tmp_path, DRAWING.replace("FAILING", "3")), "--jobs", 2)
     assert done.returncode == 1 and "plugin team.py raised ZeroDivisionError (line 10)" in done.stderr
     assert [number for number, _ in drawn(tmp_path)].count("3") == 1
+
+
+@pytest.mark.parametrize(("count", "processes"), [(0, 2), (1, 2), (7, 3), (7, 1)])
+def test_tasks_that_are_shared_out_come_back_in_their_order(count, processes):
+    tasks = [lambda number=number: number**2 for number in range(count)]
+    assert shared_out(tasks, processes) == [number**2 for number in range(count)]

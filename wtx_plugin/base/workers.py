@@ -1,8 +1,9 @@
-"""The pool of worker processes on this machine, which reads the runs, draws the figures and writes the tables."""
+"""The pool of worker processes on this machine, which reads the runs, fits, draws and writes."""
 
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from wtx_plugin.base.errors import WtxError
@@ -49,6 +51,7 @@ def frames_of(error: BaseException) -> list[tuple[str, int | None]]:
 
 def _settle_in(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    gc.freeze()  # loky collects garbage now and then, which would walk and copy all that a forked worker inherits
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if not faulthandler.is_enabled():
@@ -161,3 +164,14 @@ def side_by_side(tasks: Sequence[Callable[[], _Value]]) -> list[_Value]:
     finally:
         _inherited.clear()
     return [results[number] for number in range(len(tasks))]
+
+
+def shared_out(tasks: Sequence[Callable[[], _Value]], processes: int) -> list[_Value]:
+    """The same for many small tasks, which are dealt out in turn to at most so many processes."""
+    count = min(processes, len(tasks))
+    shares = side_by_side([partial(_do_all, tasks[first::count]) for first in range(count)])
+    return [shares[number % count][number // count] for number in range(len(tasks))]
+
+
+def _do_all(tasks: Sequence[Callable[[], _Value]]) -> list[_Value]:
+    return [task() for task in tasks]

@@ -76,6 +76,8 @@ class Campaign:
     """A step that reads a file of its own adds its path here, for the record."""
     loads: StepLoads | None = None
     """None only in a campaign that was made by hand, as in a plugin's test."""
+    processes: int = 1
+    """How many processes the job may use on this machine. This is not a public interface."""
 
     @property
     def runs(self) -> list[RunInfo]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -16,6 +16,7 @@ from wtx_plugin.core.site.turbulence import TurbulenceModel
 from wtx_plugin.longterm.bins import WindBin, split_by_turbulence, wind_bins
 from wtx_plugin.longterm.checks import Finding
 from wtx_plugin.longterm.conditions import BinChoices, as_mixtures, by_variant
+from wtx_plugin.longterm.covering import covered_by
 from wtx_plugin.longterm.data import LongTermData
 from wtx_plugin.longterm.loads import Load, Tail, as_load
 from wtx_plugin.longterm.options import ExtrapolationOptions
@@ -72,11 +73,13 @@ class LongTermService:
             self._results[key] = LongTermLoad(load.name, unit, side, fit, self._about_bins[dlc])
         return self._results[key]
 
-    def expect(self, dlc: str, tails: Iterable[Tail], notes: Notes) -> None:
-        """These are about to be asked for, one by one."""
+    def expect(self, dlc: str, tails: Sequence[Tail], notes: Notes) -> None:
+        """These are about to be asked for, one by one. Each will need the fits of those that it covers."""
         if self._fit_ahead:
             self._data_of(dlc, notes)
-            fits = (self._fit(dlc, tail) for tail in dict.fromkeys(tails))
+            plan = self.plans[dlc]
+            covered = [each.tail for tail in tails for each in covered_by(tail, plan.declared, plan)]
+            fits = (self._fit(dlc, tail) for tail in dict.fromkeys([*tails, *covered]))
             self._fit_ahead(dlc, [fit for fit in fits if fit.outcome is None])
 
     def _fit(self, dlc: str, tail: Tail) -> TailFit:

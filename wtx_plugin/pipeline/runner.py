@@ -255,7 +255,9 @@ class Job:
             own = {dlc: case for dlc, case in load_cases.items() if step in plan.needs[dlc].steps}
             record, own_notes = partial(_record, store, name), Notes(name, notes.items)
             loads = StepLoads(service, *plan.declared[name], own_notes)
-            campaign = Campaign(own, record, own_notes, dict(results), plan.config, self.base, further, loads)
+            campaign = Campaign(
+                own, record, own_notes, dict(results), plan.config, self.base, further, loads, read.pool.count
+            )
             self.phase(f"Step {name}", 0, 0)
             with plan.in_step(name, f"in step {name!r}"):
                 results[name] = step.compute(campaign)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from wtx_plugin.base.figures import Figure
-from wtx_plugin.base.workers import available_cores, side_by_side
+from wtx_plugin.base.workers import available_cores, shared_out
 
 _SECONDS_A_PROCESS = 0.4
 _BY_MATPLOTLIB, _DIRECT = 0.1, 0.002
@@ -31,13 +31,4 @@ def render_all(figures: Sequence[Figure], kind: str, jobs: int | None) -> list[b
     if any(_by_matplotlib(figure, kind) for figure in figures):
         import matplotlib.figure  # noqa: F401 - once, before any fork
 
-    count = _processes_for(figures, kind, jobs)
-    shares = side_by_side([partial(_render, figures[first::count], kind) for first in range(count)])
-    images = [b""] * len(figures)
-    for first, share in enumerate(shares):
-        images[first::count] = share
-    return images
-
-
-def _render(figures: Sequence[Figure], kind: str) -> list[bytes]:
-    return [figure.image(kind) for figure in figures]
+    return shared_out([partial(figure.image, kind) for figure in figures], _processes_for(figures, kind, jobs))

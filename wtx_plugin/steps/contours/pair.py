@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError, first_few
 from wtx_plugin.base.notes import Notes
+from wtx_plugin.base.workers import shared_out
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
 from wtx_plugin.core.combined import envelope
@@ -100,25 +103,39 @@ class Pair:
             if each.wind_speed in joints
         ]
 
-    def add_iform(self, bins: list[BinPeaks], *, long_term: bool) -> None:
-        """Contours of one bin as if its wind blew all the time, or of all by their weights."""
-        place = "the long term" if long_term else f"{bins[0].wind_speed:g} m/s"
-        for method, joints in self.joints.items():
-            lost = [each for each in bins if each.wind_speed not in joints]
-            if lost:
-                reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))
-                share = f", {percent(sum(each.weight for each in lost))} of the time," if long_term else ""
-                speeds = first_few([f"{each.wind_speed:g}" for each in lost], 12)
-                self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
+    def add_iform(self, single: list[BinPeaks], processes: int) -> None:
+        """Contours of each `single` bin as if its wind blew all the time, and of all bins by their weights."""
+        operating = [each for each in self.bins if each.weight > 0]
+        places = [(each.wind_speed, [each]) for each in single] + ([(math.nan, operating)] if operating else [])
+        wanted, tasks = [], []
+        for (speed, bins), method in product(places, self.joints):
+            long_term = math.isnan(speed)
+            self._warn_of_lost_bins(method, bins, long_term=long_term)
             parts = self.mixture(method, bins, long_term=long_term)
             for period in self.options.return_periods if parts else []:
-                try:
-                    peaks = sum(rate for rate, _ in parts) * years(period) * _YEAR
-                    curve = iform_contour(parts, 1 / peaks, self.options.points) * self.flip
-                except FitError as error:
-                    self._notes.warn(f"{self.name}: no {method} contour of {period} for {place}: {error}")
-                    continue
-                self.contours.append(Contour(method, math.nan if long_term else bins[0].wind_speed, period, curve))
+                wanted.append((method, speed, period))
+                tasks.append(partial(self._iform_curve, parts, period))
+        for (method, speed, period), curve in zip(wanted, shared_out(tasks, processes), strict=True):
+            if isinstance(curve, str):
+                place = "the long term" if math.isnan(speed) else f"{speed:g} m/s"
+                self._notes.warn(f"{self.name}: no {method} contour of {period} for {place}: {curve}")
+            else:
+                self.contours.append(Contour(method, speed, period, curve))
+
+    def _iform_curve(self, parts: list[tuple[float, Joint]], period: str) -> Array | str:
+        """The contour, or why there is none."""
+        try:
+            peaks = sum(rate for rate, _ in parts) * years(period) * _YEAR
+            return np.asarray(iform_contour(parts, 1 / peaks, self.options.points) * self.flip)
+        except FitError as error:
+            return str(error)
+
+    def _warn_of_lost_bins(self, method: str, bins: list[BinPeaks], *, long_term: bool) -> None:
+        if lost := [each for each in bins if each.wind_speed not in self.joints[method]]:
+            reason = next(why for why, which in self._failures[method].items() if any(e is lost[0] for e in which))
+            share = f", {percent(sum(each.weight for each in lost))} of the time," if long_term else ""
+            speeds = first_few([f"{each.wind_speed:g}" for each in lost], 12)
+            self._notes.warn(f"{self.name}: {speeds} m/s{share} is left out of the {method} contours: {reason}")
 
     def add_directional(self, along: list[LongTermLoad], y_factor: float) -> None:
         """From the long-term load `along` each direction; `y_factor` took y to the unit of x."""

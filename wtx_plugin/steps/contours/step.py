@@ -175,10 +175,7 @@ class Contours(Step[ContoursOptions]):
                 self.families,
                 notes,
             )
-            for each in self._single_bins(pair):
-                pair.add_iform([each], long_term=False)
-            if operating := [each for each in pair.bins if each.weight > 0]:
-                pair.add_iform(operating, long_term=True)
+            pair.add_iform(self._single_bins(pair), campaign.processes)
             if self.directional:
                 pair.add_directional(list(map(campaign.long_term, self._directions(number))), self.y_factors[number])
             rows[""] += [tables.keys(pair, c) | {"x": x, "y": y} for c in pair.contours for x, y in c.curve.tolist()]
