@@ -2,7 +2,7 @@
 
 python -m benchmarks.ablation [--campaigns N]
 
-Prints the Markdown table of docs/default-method.md, in about four minutes.
+Prints the Markdown table of docs/default-method.md, in a few minutes.
 """
 
 import argparse
