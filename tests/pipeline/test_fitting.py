@@ -54,7 +54,9 @@ def eager(monkeypatch):
 def test_results_do_not_depend_on_the_workers(tmp_path, monkeypatch, forking):
     monkeypatch.setattr("wtx_plugin.base.workers.can_fork", lambda: forking and os.name == "posix")
     config = with_many_loads(tmp_path)
-    assert_same(wtx_plugin.run(config, jobs=1), wtx_plugin.run(config, jobs=3))
+    alone = wtx_plugin.run(config, jobs=1, cache=False)
+    assert_same(alone, wtx_plugin.run(config, jobs=3))
+    assert_same(alone, wtx_plugin.run(config, jobs=3))  # from the fits that the workers left in the cache
 
 
 def test_a_plugins_method_is_fitted_in_the_workers_once_for_each_bin(tmp_path):

@@ -9,7 +9,7 @@ import numpy as np
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.config.options import years
 from wtx_plugin.core import iec
-from wtx_plugin.core.extrapolation.estimator import Estimator, main_reason, resampled_offsets
+from wtx_plugin.core.extrapolation.estimator import Estimator, Kept, main_reason, resampled_offsets
 from wtx_plugin.core.extrapolation.long_term_sum import LongTerm
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.extrapolation.shortcuts import WorstBin
@@ -49,8 +49,11 @@ class OwnFit:
         return cls(replace(estimate, fit=estimate.fit.without_extracts()), scatter)
 
 
-def estimate_from(estimator: Estimator, samples: Sequence[Sample]) -> Estimate:
-    """Fit the bins that have runs, or raise a `FitError` that says why they cannot support it."""
+def estimate_from(estimator: Estimator, samples: Sequence[Sample], kept: Kept | None = None) -> Estimate:
+    """Fit the bins that have runs, or raise a `FitError` that says why they cannot support it.
+
+    `kept` is that of `Estimator.fit_with`.
+    """
     filled = [i for i, sample in enumerate(samples) if len(sample)]
     if not filled:
         raise FitError("no run lies between cut-in and cut-out")
@@ -59,9 +62,10 @@ def estimate_from(estimator: Estimator, samples: Sequence[Sample]) -> Estimate:
         raise FitError(f"each wind bin has only one seed, which shows no scatter to fit{hint}")
     if all(samples[i].constant for i in filled):
         raise FitError("it is constant: its extreme is the same in every run of a bin")
-    fit = estimator.fit([samples[i] for i in filled])
+    given = [samples[i] for i in filled]
+    fit = estimator.fit(given) if kept is None else estimator.fit_with(given, kept)
     if fit.skipped and sum(fit.weights) < 0.5 * sum(sample.weight for sample in samples):
-        reason = main_reason([samples[i] for i in filled], fit.skipped)
+        reason = main_reason(given, fit.skipped)
         raise FitError(f"most of the time falls in bins that have no fit: {reason}")
     return Estimate(fit, [number for i, number in enumerate(filled) if i not in fit.skipped])
 

@@ -1,4 +1,4 @@
-"""Per-run records kept between runs. Whatever goes wrong here costs only time."""
+"""Per-run records and fits, kept between runs. Whatever goes wrong here costs only time."""
 
 import hashlib
 import math
@@ -7,8 +7,8 @@ import re
 import sqlite3
 import time
 import zlib
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from wtx_plugin.base.stamps import settled_before
@@ -37,20 +37,44 @@ class Cache:
         self._by_case = [self._databases[each] for each in settings]
         self._last: _Database | None = None
         self._bytes = sum(database.size() for database in self._databases.values())
+        self._started = time.time_ns()
+
+    @property
+    def is_on(self) -> bool:
+        return self._folder is not None
 
     def get(self, item: Input) -> bytes | None:
         """The record of an input that has not changed since it was stored."""
-        return self._by_case[item.case].get(item)
+        return self._by_case[item.case].get(item.name, str(item.identity)) if item.path else None
 
     def put(self, item: Input, data: bytes) -> None:
         """Keep a record, unless its file has changed or is too new for a change to show, or the cache is full."""
-        self._bytes += len(data) + min(len(data), _PAGE_BYTES) // 2 + _BYTES_A_KEY
-        if self._bytes > self._most_bytes:
+        if not self.is_on or item.path is None:
             return
-        if self._last and self._last is not self._by_case[item.case]:
+        with suppress(OSError):
+            status = item.path.stat()
+            # A file server's clock may be ahead of ours.
+            is_settled = settled_before(status.st_ctime_ns, self._started) or status.st_ctime_ns > self._started + 2e9
+            if identity(status, item.parts) == item.identity and is_settled:
+                self._put(item.case, item.name, str(item.identity), data, self._most_bytes)
+
+    def get_fit(self, case: int, load: object, made_from: str) -> bytes | None:
+        """What was kept of a load's fit, if the digest of its data is still `made_from`."""
+        return self._by_case[case].get(("fit", load), made_from)
+
+    def put_fit(self, case: int, load: object, made_from: str, data: bytes) -> None:
+        """Fits stop at half of the cache, to leave room for the records of further runs, which save more time."""
+        self._put(case, ("fit", load), made_from, data, self._most_bytes / 2)
+
+    def _put(self, case: int, name: object, stamp: str, data: bytes, most_bytes: float) -> None:
+        size = len(data) + min(len(data), _PAGE_BYTES) // 2 + _BYTES_A_KEY
+        if self._bytes + size > most_bytes:
+            return
+        self._bytes += size
+        if self._last and self._last is not self._by_case[case]:
             self._last.flush()
-        self._last = self._by_case[item.case]
-        self._last.put(item, data)
+        self._last = self._by_case[case]
+        self._last.put(name, stamp, data)
 
     def close(self) -> None:
         for database in self._databases.values():
@@ -69,8 +93,16 @@ class Cache:
                     total += size
 
 
+@contextmanager
+def pruned_cache(folder: Path | None, settings: Sequence[str], most_bytes: float) -> Iterator[Cache]:
+    """A cache that is closed after use, and then brought down to its size."""
+    with closing(Cache(folder, settings, most_bytes)) as cache:
+        yield cache
+    cache.prune()
+
+
 class _Database:
-    """The records for one `digest` of the settings, by input."""
+    """The records for one `digest` of the settings, by name. A record is given back only for the same `stamp`."""
 
     def __init__(self, folder: Path | None, settings: str) -> None:
         self._settings = settings
@@ -78,31 +110,26 @@ class _Database:
         self._database: sqlite3.Connection | None = None
         self._waiting: list[tuple[bytes, int, bytes]] = []
         self._waiting_bytes = 0
-        self._started = time.time_ns()
         if self._path and os.path.isfile(self._path):
             self._connect()
 
-    def get(self, item: Input) -> bytes | None:
-        if self._database is None or item.path is None:
+    def get(self, name: object, stamp: str) -> bytes | None:
+        if self._database is None:
             return None
+        key = ascii(name).encode()
         try:
-            query = "SELECT checksum, data FROM records WHERE input = ?"
-            row = self._database.execute(query, (self._key(item),)).fetchone()
+            row = self._database.execute("SELECT checksum, data FROM records WHERE input = ?", (key,)).fetchone()
         except (sqlite3.Error, UnicodeError, MemoryError) as error:
             self._give_up(error)
             return None
-        return row[1] if row and isinstance(row[1], bytes) and row[0] == self._checksum(item, row[1]) else None
+        return row[1] if row and isinstance(row[1], bytes) and row[0] == self._checksum(key, stamp, row[1]) else None
 
-    def put(self, item: Input, data: bytes) -> None:
-        if self._path is None or item.path is None:
+    def put(self, name: object, stamp: str, data: bytes) -> None:
+        if self._path is None:
             return
-        with suppress(OSError):
-            status = item.path.stat()
-            # A file server's clock may be ahead of ours.
-            is_settled = settled_before(status.st_ctime_ns, self._started) or status.st_ctime_ns > self._started + 2e9
-            if identity(status, item.parts) == item.identity and is_settled:
-                self._waiting.append((self._key(item), self._checksum(item, data), data))
-                self._waiting_bytes += len(data)
+        key = ascii(name).encode()
+        self._waiting.append((key, self._checksum(key, stamp, data), data))
+        self._waiting_bytes += len(data)
         if self._waiting_bytes > _BATCH_BYTES:
             self.flush()
 
@@ -122,12 +149,9 @@ class _Database:
         with suppress(OSError):
             os.utime(self._path)
 
-    def _key(self, item: Input) -> bytes:
-        return ascii(item.name).encode()
-
-    def _checksum(self, item: Input, data: bytes) -> int:
-        stamp = hashlib.sha256(f"{self._settings}{item.identity}{zlib.crc32(data)}".encode() + self._key(item))
-        return int.from_bytes(stamp.digest()[:7])
+    def _checksum(self, key: bytes, stamp: str, data: bytes) -> int:
+        whole = hashlib.sha256(f"{self._settings}{stamp}{zlib.crc32(data)}".encode() + key)
+        return int.from_bytes(whole.digest()[:7])
 
     def flush(self) -> None:
         waiting, self._waiting, self._waiting_bytes = self._waiting, [], 0

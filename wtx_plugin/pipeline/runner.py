@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
@@ -36,7 +36,7 @@ from wtx_plugin.longterm.service import LongTermService, StepLoads
 from wtx_plugin.pipeline import records
 from wtx_plugin.pipeline.allowable import allowable_loads, breaches
 from wtx_plugin.pipeline.assembly import Assembled, Assembly
-from wtx_plugin.pipeline.cache import Cache, digest
+from wtx_plugin.pipeline.cache import Cache, digest, pruned_cache
 from wtx_plugin.pipeline.execute import Execution, Workers
 from wtx_plugin.pipeline.fitting import Fitting
 from wtx_plugin.pipeline.folder import check_folder, write_folder
@@ -79,6 +79,7 @@ class _Read:
     cached: int
     checksums: dict[int, str | None]
     pool: Workers
+    open_cache: Callable[[], AbstractContextManager[Cache]]
 
 
 @dataclass
@@ -104,7 +105,8 @@ class Job:
         notes = Notes("files")
         with closing(records.RecordStore()) as store:
             read = self._read_campaign(store, notes, with_steps=True)
-            steps = self._compute(read, store, notes)
+            with read.open_cache() as cache:
+                steps = self._compute(read, store, cache, notes)
         results = self._results(read, steps, notes)
         results = replace(results, exceeded=breaches(read.limits, results, read.plan.turbine))
         if self.out is not None:
@@ -182,15 +184,15 @@ class Job:
         _note_channels(plan, notes)
         settings = [digest(prepared.code, plan.fingerprint(case)) for case in plan.config.case]
         pool = Workers(plan, prepared.recipe, self.jobs, self.client)
-        with closing(Cache(prepared.cache_folder, settings, plan.config.cache_megabytes * 1e6)) as cache:
+        open_cache = partial(pruned_cache, prepared.cache_folder, settings, plan.config.cache_megabytes * 1e6)
+        with open_cache() as cache:
             work = Execution(pool, cache, notes, partial(_import_for, plan))
             summaries, checksums = self._read(work, inventory, store)
-        cache.prune()
         self.phase("Checking the runs", 0, 0)
         assembly = Assembly(plan, inventory, self.base, notes, go_on=not with_steps)
         campaign = assembly.run(summaries, prepared.tables, listing.blocks)
         campaign.further_inputs.extend(listing.tables)
-        return _Read(prepared.settings, plan, inventory, campaign, limits, work.cached, checksums, pool)
+        return _Read(prepared.settings, plan, inventory, campaign, limits, work.cached, checksums, pool, open_cache)
 
     def _guard_tables(self, listing: Listing) -> None:
         for file, has_more in listing.tables.items():
@@ -244,13 +246,12 @@ class Job:
                     self.progress(done, len(inventory.inputs))
         return summaries, checksums
 
-    def _compute(self, read: _Read, store: records.RecordStore, notes: Notes) -> dict[str, StepResult]:
+    def _compute(self, read: _Read, store: records.RecordStore, cache: Cache, notes: Notes) -> dict[str, StepResult]:
         plan, load_cases, further = read.plan, read.campaign.load_cases, read.campaign.further_inputs
         results: dict[str, StepResult] = {}
         files = set(plan.steps)
-        service = LongTermService(
-            plan.long_term, load_cases, partial(_record, store, LONG_TERM), plan.config, Fitting(read.pool, self.phase)
-        )
+        fitting = Fitting(read.pool, self.phase, cache)
+        service = LongTermService(plan.long_term, load_cases, partial(_record, store, LONG_TERM), plan.config, fitting)
         for name, step in plan.steps.items():
             own = {dlc: case for dlc, case in load_cases.items() if step in plan.needs[dlc].steps}
             record, own_notes = partial(_record, store, name), Notes(name, notes.items)

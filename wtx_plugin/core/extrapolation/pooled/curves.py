@@ -1,15 +1,13 @@
-"""Step 3: continue each bin's curve of load against Gaussian level beyond its data. Step 5: redraw it."""
+"""Step 3: continue each bin's curve of load against Gaussian level beyond its data."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import scipy
 
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
-from wtx_plugin.core.extrapolation.estimator import Draws
 from wtx_plugin.core.extrapolation.pooled.constants import Constants
 from wtx_plugin.core.extrapolation.pooled.layers import Layers
 from wtx_plugin.core.extrapolation.pooled.rice_tail import RiceTails
@@ -24,7 +22,7 @@ class Curves:
     """The fitted surface, and each bin's path across it. Arrays are [bin] or [bin, step]."""
 
     def __init__(self, wind: Array, layers: Sequence[Layers], scatter: RunScatter, constants: Constants) -> None:
-        self._wind, self.layers, self._scatter, self._constants = wind, layers, scatter, constants
+        self._wind, self.layers, self.scatter, self.constants = wind, layers, scatter, constants
         typical = np.array([each.typical_slope for each in layers])
         if not typical.min() > 0:
             raise FitError("the largest values do not vary")
@@ -38,16 +36,17 @@ class Curves:
         u = observed_u[:, -1:] + np.cumsum(_STEPS)
         # Past a bin's highest layer the surface is held in u, and only its trend goes on.
         self._held_u = np.minimum(u - _STEPS / 2, np.array([each.u[:1] for each in layers]))
-        self._beyond = u - _STEPS / 2 - self._held_u
-        self._to_trends = self.surface.trends(wind)
-        self._trends = self._continued(self._to_trends @ self._values)
-        self._to_logs, gains = self._walk()
+        self.beyond = u - _STEPS / 2 - self._held_u
+        self.to_trends = self.surface.trends(wind)
+        self.measured_trends = self.to_trends @ self._values
+        self._trends = continued(self.measured_trends, self.surface.irregularity, constants)
+        self.to_logs, gains = self._walk()
 
         columns = np.array([(*_rates(each), each.counts.grid[0], math.sqrt(scatter.variance)) for each in layers])
-        self._lifts = self._lifts_for(
+        self.lifts = self._lifts_for(
             np.hstack([observed_u, u]), np.hstack([self._observed, self._observed[:, -1:] + gains])
         )
-        loads = np.hstack([self._observed, self._observed[:, -1:] + gains + self._lifts])
+        loads = np.hstack([self._observed, self._observed[:, -1:] + gains + self.lifts])
         self.tails = RiceTails(np.hstack([observed_u, u]), loads, *columns.T[:, :, None])
 
     def _regress(self) -> tuple[Array, Surface]:
@@ -55,15 +54,9 @@ class Curves:
         slopes, u, loads, events = np.hstack([[each.slopes, each.u, each.loads, each.events] for each in self.layers])
         # A slope from k events is close to gamma distributed, which gives the bias and the variance of its logarithm.
         bias, noise = scipy.special.digamma(events) - np.log(events), scipy.special.zeta(2, events)
-        values = np.log(slopes / np.repeat(self._scales, sizes)) - bias - self._constants.assumed_trend * (u - PIVOT)
+        values = np.log(slopes / np.repeat(self._scales, sizes)) - bias - self.constants.assumed_trend * (u - PIVOT)
         points = Points(np.repeat(self._wind, sizes), u, loads / self._unit)
-        return values, Surface(points, values, np.asarray(noise + 1e-4), self._constants)
-
-    def _continued(self, trends: Array) -> Array:
-        """Beyond the data a falling slope is held, and a rising one goes on rising, but not too steeply."""
-        constants = self._constants
-        steepest = constants.steepest_trend / (1 + (self.surface.irregularity / constants.irregular) ** 4)
-        return np.asarray(np.clip(constants.trend_gain * trends + constants.assumed_trend, 0, steepest))
+        return values, Surface(points, values, np.asarray(noise + 1e-4), self.constants)
 
     def _walk(self) -> tuple[Array, Array]:
         """Eq. 6. The slope depends on the load that a bin has reached, so each is walked up the surface.
@@ -73,10 +66,10 @@ class Curves:
         """
         load, slope = self._observed[:, -1], np.array([each.slopes[0] for each in self.layers])
         highest, matrices, loads = self.surface.points.load.max(), [], []
-        for step, u, beyond in zip(_STEPS, self._held_u.T, self._beyond.T, strict=True):
+        for step, u, beyond in zip(_STEPS, self._held_u.T, self.beyond.T, strict=True):
             middle = np.minimum((load + slope * step / 2) / self._unit, highest)
             matrices.append(self.surface.log_slopes(Points(self._wind, u, middle)))
-            assumed = self._constants.assumed_trend * (u - PIVOT)
+            assumed = self.constants.assumed_trend * (u - PIVOT)
             slope = self._scales * np.exp(matrices[-1] @ self._values + assumed + self._trends * beyond)
             load = load + slope * step
             loads.append(load)
@@ -84,7 +77,7 @@ class Curves:
 
     def _lifts_for(self, u: Array, loads: Array) -> Array:
         """Sharing can pass far below a freak load. That bin's curve is then lifted until the load is credible."""
-        credible = np.array(self._constants.credible)
+        credible = np.array(self.constants.credible)
         return np.array(
             [
                 [max(each.counts.grid[-1] - float(np.interp(each.level_of(credible), own_u, own_loads)), 0.0)]
@@ -92,31 +85,11 @@ class Curves:
             ]
         )
 
-    def redrawn(self, draws: Draws, count: int, rng: np.random.Generator | None) -> list[RiceTails]:
-        """For each bin, a curve for each resample of runs. With `rng`, the model's own error is drawn too (eq. 8)."""
-        moved = [
-            np.zeros((count, len(each.u) + 1)) if rows is None else each.redrawn(rows)
-            for each, rows in zip(self.layers, draws, strict=True)
-        ]
-        change, anchors = np.hstack([each[:, :-1] for each in moved]), np.column_stack([each[:, -1] for each in moved])
-        change = np.clip(change, -self._constants.widest_change, self._constants.widest_change)
-        trends = self._continued((self._values + change) @ self._to_trends.T) - self._trends
-        logs = (change @ self._to_logs.reshape(-1, change.shape[1]).T).reshape(count, *self._beyond.shape)
-        if rng is not None:
-            level, trend = rng.standard_normal((2, count, 1))
-            bends = self._constants.bend_error * min(self.surface.irregularity, 1)
-            logs += math.hypot(self._constants.level_error, bends) * level[:, :, None]
-            trends += self._constants.trend_error * trend
-        points = self._observed.shape[1]
-        steps = np.diff(self.tails.loads[:, points:] - self._lifts, prepend=self._observed[:, -1:])
-        gains = np.cumsum(steps * np.exp(logs + trends[:, :, None] * self._beyond), axis=2) + self._lifts
-        observed = self._observed + anchors[:, :, None]
-        loads = np.concatenate([observed, observed[:, :, -1:] + gains], axis=2)
-        scatter = self._scatter.resampled(draws, count)[:, None]
-        return [
-            replace(self.tails.take(slice(i, i + 1)), loads=loads[:, i], scatter=scatter)
-            for i in range(len(self.layers))
-        ]
+
+def continued(trends: Array, irregularity: float, constants: Constants) -> Array:
+    """Beyond the data a falling slope is held, and a rising one goes on rising, but not too steeply."""
+    steepest = constants.steepest_trend / (1 + (irregularity / constants.irregular) ** 4)
+    return np.asarray(np.clip(constants.trend_gain * trends + constants.assumed_trend, 0, steepest))
 
 
 def _rates(layers: Layers) -> tuple[float, float]:

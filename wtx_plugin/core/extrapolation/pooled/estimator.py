@@ -6,9 +6,10 @@ The modules follow the steps of docs/default-method.md, and the equations have t
 2. `surface` shares the slopes between bins.
 3. `curves` continues each bin beyond its data.
 4. `rice_tail` turns a curve into a probability.
-5. `curves` also redraws them, for the interval.
+5. `redrawing` moves the curves as the runs are redrawn, for the interval.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,12 +21,13 @@ from numpy.typing import ArrayLike
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.extrapolation.crossings import Crossings, CrossingTable
-from wtx_plugin.core.extrapolation.estimator import Draws, Estimator, main_reason
+from wtx_plugin.core.extrapolation.estimator import Draws, Estimator, Kept, main_reason
 from wtx_plugin.core.extrapolation.extremes import Extremes
 from wtx_plugin.core.extrapolation.long_term_sum import Certain, LongTerm, ShortTerm, levels_on_grid
 from wtx_plugin.core.extrapolation.pooled.constants import FOR_MAXIMA, FOR_SERIES, Constants
 from wtx_plugin.core.extrapolation.pooled.curves import Curves
 from wtx_plugin.core.extrapolation.pooled.layers import Counts, Layers, count_crossings, count_maxima
+from wtx_plugin.core.extrapolation.pooled.redrawing import Redrawing
 from wtx_plugin.core.extrapolation.pooled.rice_tail import RiceTails
 from wtx_plugin.core.extrapolation.pooled.run_scatter import RunScatter
 from wtx_plugin.core.extrapolation.sample import Sample
@@ -39,10 +41,27 @@ MOST_BINS = 120
 
 @dataclass(frozen=True)
 class _PooledFit(LongTerm):
-    """`tails` holds the `parts` that are not constant, so that all can be evaluated at once."""
+    """`tails` holds the `parts` that are not constant, so that all can be evaluated at once.
+
+    Resampling needs the `curves`. Of a fit that was kept, only their `Redrawing` is there.
+    """
 
     tails: RiceTails | None = None
-    curves: Curves | None = None
+    curves: Curves | Redrawing | None = None
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample], skipped: dict[int, str], curves: Curves | Redrawing) -> Self:
+        fitted, rows = [sample for i, sample in enumerate(samples) if i not in skipped], itertools.count()
+        parts: list[ShortTerm] = [
+            Certain(float(sample.maxima.max())) if sample.constant else curves.tails.row(next(rows))
+            for sample in fitted
+        ]
+        return cls(fitted, parts, skipped, curves.tails, curves)
+
+    @cached_property
+    def redrawing(self) -> Redrawing:
+        assert self.curves is not None
+        return Redrawing.of(self.curves) if isinstance(self.curves, Curves) else self.curves
 
     def without_extracts(self, **dropped: Any) -> Self:
         return super().without_extracts(curves=None)
@@ -52,7 +71,7 @@ class _PooledFit(LongTerm):
         return [i for i, part in enumerate(self.parts) if isinstance(part, RiceTails)]
 
     @cached_property
-    def _varying_weights(self) -> Array:
+    def varying_weights(self) -> Array:
         return np.array([self.samples[i].weight for i in self.varying])
 
     @cached_property
@@ -70,7 +89,7 @@ class _PooledFit(LongTerm):
     def sf(self, x: ArrayLike) -> Array:
         assert self.tails
         loads = np.ravel(x)
-        total = self._varying_weights @ self.tails.exceeded(loads) + self.of_constant_bins(loads)
+        total = self.varying_weights @ self.tails.exceeded(loads) + self.of_constant_bins(loads)
         return np.asarray(total.reshape(np.shape(x)))
 
 
@@ -112,24 +131,33 @@ class Pooled(Estimator):
 
         scatter = replace(scatter, logs=[logs for i, logs in zip(varying, scatter.logs, strict=True) if i in layers])
         curves = Curves(np.array([samples[i].wind_speed for i in layers]), list(layers.values()), scatter, constants)
-        tails: dict[int, ShortTerm] = {i: curves.tails.take(slice(row, row + 1)) for row, i in enumerate(layers)}
-        kept = [i for i in range(len(samples)) if i not in skipped]
-        parts = [tails.get(i) or Certain(float(samples[i].maxima.max())) for i in kept]
-        return _PooledFit([samples[i] for i in kept], parts, skipped, curves.tails, curves)
+        return _PooledFit.of(samples, skipped, curves)
+
+    def fit_with(self, samples: Sequence[Sample], kept: Kept) -> LongTerm:
+        if kept:
+            record = dict(kept)
+            constants = self.for_series if len(samples[0].extracts) else self.for_maxima
+            return _PooledFit.of(samples, dict(record.pop("skipped")), Redrawing.from_record(record, constants))
+        fit = self.fit(samples)
+        assert isinstance(fit, _PooledFit)
+        if not fit.remarks:  # one that fell back on run maxima has other constants
+            kept.update(fit.redrawing.record(), skipped=list(fit.skipped.items()))
+        return fit
 
     def resample(
         self, fit: LongTerm, probabilities: Sequence[float], draws: Draws, rng: np.random.Generator | None
     ) -> Array:
         """The layers follow each resample to first order; the sizes of the surface's parts are kept."""
-        assert isinstance(fit, _PooledFit) and fit.curves is not None
+        assert isinstance(fit, _PooledFit) and fit.tails
         grid, count = fit.grid(probabilities)[::2], max(len(rows) for rows in draws if rows is not None)
-        exceeded = np.zeros((count, len(grid))) + fit.of_constant_bins(grid)
+        loads, scatter = fit.redrawing.redrawn([draws[i] for i in fit.varying], count, rng)
+        highest = replace(fit.tails, loads=loads.max(axis=1), scatter=np.full((len(loads), 1), scatter.max()))
         negligible = _NEGLIGIBLE * np.maximum(fit.sf(grid), min(probabilities))
-        for i, tails in zip(fit.varying, fit.curves.redrawn([draws[i] for i in fit.varying], count, rng), strict=True):
-            weight = fit.samples[i].weight
-            highest = replace(tails, loads=tails.loads.max(axis=0)[None], scatter=tails.scatter.max(axis=0)[None])
-            if len(matters := np.flatnonzero(weight * highest.exceeded(grid)[0] > negligible)):
-                exceeded[:, matters] += weight * tails.exceeded(grid[matters])
+        matters = fit.varying_weights[:, None] * highest.exceeded(grid) > negligible
+        exceeded = np.zeros((count, len(grid))) + fit.of_constant_bins(grid)
+        for row in np.flatnonzero(matters.any(axis=1)).tolist():
+            tails = replace(fit.tails.row(row), loads=loads[row], scatter=scatter[:, None])
+            exceeded[:, matters[row]] += fit.varying_weights[row] * tails.exceeded(grid[matters[row]])
         return levels_on_grid(grid, exceeded, probabilities)
 
 

@@ -8,7 +8,6 @@ drops at a controller's ceiling.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -117,8 +116,7 @@ class Layers:
     def _load_at(self, crossings: Array) -> Array:
         return np.asarray(np.interp(-crossings, -self.counts.total, self.counts.grid))
 
-    @cached_property
-    def _influence(self) -> Array:
+    def influence(self) -> Array:
         """What one more run of each kind adds to the log slopes, and then to the anchor's load.
 
         It is the derivative of eq. 2. Each further crossing lifts the load that has N crossings by slope / (u N).
@@ -134,15 +132,6 @@ class Layers:
         lift = crossings * np.interp(-u, -self.u, self.slopes) / u
         log_slopes = _by_layer((areas - lift)[:, :-1]) / (self._gaussian * self.slopes)
         return np.column_stack([log_slopes, lift[:, -1] / self._observed_counts[-1]])
-
-    def redrawn(self, rows: Indices) -> Array:
-        """How far the log slopes, and then the anchor's load, move in each resample of runs in `rows`."""
-        kinds, width = self.counts.kinds, len(self.counts.by_kind)
-        slots = kinds[rows] + width * np.arange(len(rows))[:, None]
-        times = np.bincount(slots.ravel(), minlength=len(rows) * width).reshape(len(rows), width)
-        return np.asarray(
-            (times * (len(kinds) / rows.shape[1]) - np.bincount(kinds, minlength=width)) @ self._influence
-        )
 
 
 def _areas_above(counts: Array, grid: Array) -> Array:

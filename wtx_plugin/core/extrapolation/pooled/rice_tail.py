@@ -25,8 +25,9 @@ class RiceTails:
     mean: Array
     scatter: Array
 
-    def take(self, rows: slice) -> "RiceTails":
-        return RiceTails(*[column[rows] for column in vars(self).values()])
+    def row(self, number: int) -> "RiceTails":
+        """One curve alone."""
+        return RiceTails(*[column[number : number + 1] for column in vars(self).values()])
 
     def sf(self, x: ArrayLike) -> Array:
         """That of the first curve."""
