@@ -73,6 +73,7 @@ class Run:
         self._replaced: dict[str, Array] = {}
         self._kept: dict[str, Array] = {}
         self._extremes: dict[str, tuple[int, int]] = {}
+        self._means: dict[str, float] = {}
         self._stored_as: dict[str, int] = {}
         self.time: Array = np.asarray(self._samples.time, float)
         self.warnings = list(self._samples.warnings)
@@ -103,6 +104,8 @@ class Run:
             values = self._decode(name)
             if name not in self._extremes:
                 self._extremes[name] = self._checked_extremes(name, values)
+                # Now the values are in the processor's cache. Later, the same sum takes several times as long.
+                self._means[name] = float(np.add.reduce(values)) / len(values)
         except ReadError as error:
             raise ReadError(f"channel {name}: {error}") from None
         values.flags.writeable = False
@@ -136,6 +139,11 @@ class Run:
         if name not in self._extremes:
             self[name]
         return self._extremes[name]
+
+    def mean(self, name: str) -> float:
+        """A channel's mean over the run. This is not a public interface."""
+        self.extreme_rows(name)
+        return self._means[name]
 
     def skip(self, seconds: float) -> None:
         """Drop the first `seconds`. For preparation hooks.

@@ -17,7 +17,7 @@ from wtx_plugin.campaign.run import Run
 from wtx_plugin.config.options import Options
 from wtx_plugin.core.combined import companions
 from wtx_plugin.core.sides import SIGNS
-from wtx_plugin.core.stats.moments import mean_and_std
+from wtx_plugin.core.stats.moments import std_about
 from wtx_plugin.design import blades, deflection, figures, groups
 from wtx_plugin.design.driver import Driver
 from wtx_plugin.design.extrapolated import FAILED, Extrapolated, ExtrapolatedLoads
@@ -127,7 +127,7 @@ class DesignLoads(Step[Options]):
                 severities[number] = values[highest], -values[lowest]
                 times[number] = run.time[highest], run.time[lowest]
                 if name in self._on_several_blades:
-                    moments[number] = mean_and_std(values)
+                    moments[number] = run.mean(name), std_about(values, run.mean(name))
         return {"severities": severities, "times": times, "moments": moments}
 
     def compute(self, campaign: Campaign) -> StepResult:

@@ -90,7 +90,7 @@ class Checks:
             return
         for position in tail.governing(self._probability)[:1]:
             sample, own = tail.fit.samples[position], tail.bins[tail.estimate.bins[position]]
-            seconds = np.array([segments.seconds_into_run(tail.tail, segment) for segment in own.members.tolist()])
+            seconds = segments.seconds_into_run(tail.tail, own.members)
             early = seconds < EARLY_SECONDS
             chance = scipy.special.bdtrc(int(early.sum()) - 1, len(early), min(EARLY_SECONDS / sample.duration, 1))
             if early[sample.maxima.argmax()] and chance < EARLY_CHANCE:

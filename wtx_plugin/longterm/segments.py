@@ -65,9 +65,13 @@ class Segments:
         each = [maxima[segment] for maxima in map(self.maxima, members) if maxima is not None]
         return members[int(np.argmax(each))] if each else tail
 
-    def seconds_into_run(self, tail: Tail, segment: int) -> float:
-        """When a segment's maximum comes, from the start of its run. NaN for a table."""
-        return math.nan if self.load_case.table else self.source(tail, segment)["time"] - self._run_starts[segment]
+    def seconds_into_run(self, tail: Tail, segments: Indices) -> Array:
+        """When the maxima of these segments come, from the start of their runs. NaN for a table."""
+        if self.load_case.table:
+            return np.full(len(segments), np.nan)
+        rows = np.array([self._plan.tails[member] for member in self._plan.members(tail)])
+        severest = rows[self._maxima[np.ix_(rows, segments)].argmax(axis=0)]
+        return np.asarray(self._times[severest, segments] - self._run_starts[segments])
 
     def blade_weight(self, tail: Tail) -> float:
         """For the least axial force of a blade, the weight of the blade; otherwise infinite."""

@@ -25,9 +25,12 @@ class Resultant:
     y_factor: float
     """Converts y to the unit of x, which is the resultant's."""
 
-    def size(self, x: Array, y: Array) -> Array:
+    def squared(self, x: Array, y: Array) -> Array:
         across = y if self.y_factor == 1 else self.y_factor * y
-        return np.asarray(np.sqrt(x * x + across * across))
+        return np.asarray(x * x + across * across)
+
+    def size(self, x: Array, y: Array) -> Array:
+        return np.asarray(np.sqrt(self.squared(x, y)))
 
     def angle(self, x: Array, y: Array) -> Array:
         return np.asarray(np.degrees(np.arctan2(self.y_factor * y, x)))

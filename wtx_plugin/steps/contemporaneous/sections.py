@@ -1,5 +1,6 @@
 """A section's channels and resultants, and the time steps of a run at which they are extreme."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -111,9 +112,8 @@ class Section:
             blades = np.where(blades > 0, blades, largest)
         for column, own in enumerate(members):
             for blade, name in own.items():
-                values = run[name]
-                np.copyto(steps[:, column], values.take(rows), where=blades == blade if blade else True)
-                means[blade if blade else slice(None), column] = np.add.reduce(values) / len(values)
+                np.copyto(steps[:, column], run[name].take(rows), where=blades == blade if blade else True)
+                means[blade if blade else slice(None), column] = run.mean(name)
         for column, name in enumerate(self.reported, start=len(members)):
             if name in run:
                 steps[:, column] = run[name][rows]
@@ -129,8 +129,8 @@ class Section:
                 found.append((SIGNS[driver.side] * float(run[name][row]), row, blade))
         elif each := driver.resultant:
             for blade, x, y in on_each_blade(members[each.x], members[each.y]):
-                size = each.size(run[x], run[y])
-                found.append((float(size[row := int(size.argmax())]), row, blade))
+                squares = each.squared(run[x], run[y])
+                found.append((math.sqrt(squares[row := int(squares.argmax())]), row, blade))
         severity, row, blade = max(found, key=itemgetter(0)) if found[1:] else found[0]
         return severity, row, blade or driver.description.blade or 0
 
