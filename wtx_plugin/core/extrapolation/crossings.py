@@ -1,5 +1,6 @@
 """How often a load rises through each level between its mean and its maximum."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats import peaks
-from wtx_plugin.core.stats.moments import std_about
+from wtx_plugin.core.stats.moments import median, std_about
 
 LEVELS = 64
 _BLOCK = 30.0
@@ -77,19 +78,20 @@ class CrossingTable:
 
     @property
     def mean(self) -> float:
-        return float(self.means.mean())
+        return float(self.means.sum()) / len(self.means)
 
     @property
     def std(self) -> float:
-        return float(np.sqrt((self.stds**2).mean() + self.means.var()))
+        between_runs = self.means - self.mean
+        return math.sqrt((self.stds @ self.stds + between_runs @ between_runs) / len(self.means))
 
     def grid(self) -> Array:
         """Loads from the mean to the maximum, most of them below the typical maximum in case of a spike."""
-        mean, ordered = self.mean, np.sort(self.maxima)
-        typical = max((ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2, mean)
-        loads = np.append(mean + (typical - mean) * _SHARES[:-1], typical + (ordered[-1] - typical) * _SHARES[::2])
-        loads[-1] = ordered[-1]
-        return np.asarray(loads[np.append(True, loads[1:] > loads[:-1])])
+        mean, highest = self.mean, self.maxima.max()
+        typical = max(median(self.maxima), mean)
+        below, above = mean + (typical - mean) * _SHARES[:-1], typical + (highest - typical) * _SHARES[:-1:2]
+        loads = np.concatenate([below, above, [highest]])
+        return np.asarray(loads[np.concatenate([[True], loads[1:] > loads[:-1]])])
 
     def on(self, grid: Array) -> Array:
         """Each run's crossings of each load. Below its own mean a run counts as it does at its mean."""

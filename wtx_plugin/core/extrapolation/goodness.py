@@ -10,6 +10,7 @@ from wtx_plugin.base.arrays import Array, Mask
 from wtx_plugin.core.extrapolation.long_term_sum import ShortTerm, power_sf
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.iec import PERIOD
+from wtx_plugin.core.stats.moments import median
 
 INDEPENDENCE_LIMIT = 4.23
 """The 1% critical value of `independence`."""
@@ -45,19 +46,13 @@ def independence(runs: Sequence[Array]) -> float:
 
 def outliers(samples: Sequence[Sample]) -> list[Mask]:
     """For each bin, the runs whose maximum lies far above the rest by a measure that they cannot inflate."""
-    medians = [_median(sample.maxima) for sample in samples]
-    spreads = [1.48 * _median(np.abs(s.maxima - m)) for s, m in zip(samples, medians, strict=True)]
-    usual = float(np.median(spreads))
+    medians = [median(sample.maxima) for sample in samples]
+    spreads = [1.48 * median(np.abs(s.maxima - m)) for s, m in zip(samples, medians, strict=True)]
+    usual = median(spreads)
     masks = []
-    for sample, median, spread in zip(samples, medians, spreads, strict=True):
+    for sample, middle, spread in zip(samples, medians, spreads, strict=True):
         # Among many runs a far maximum is expected; a bin of very few is judged by the others' level.
         reach = (_OUTLIER_SPREADS + max(0.0, 1.5 * math.log(len(sample) / 30))) * max(spread, usual)
-        level = median if len(sample) > 2 else max((m for m in medians if m != median), default=median)
+        level = middle if len(sample) > 2 else max((m for m in medians if m != middle), default=middle)
         masks.append((sample.maxima > level + reach) & (reach > 0))
     return masks
-
-
-def _median(values: Array) -> float:
-    """On a few values, numpy's own takes ten times as long."""
-    ordered = np.sort(values)
-    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.extrapolation.sample import Sample
+from wtx_plugin.core.stats.moments import mean_and_std, median
 
 _TINY = 1e-300
 _NO_LEVEL = "the fitted tail has no finite load at this return period"
@@ -142,8 +143,8 @@ class LongTerm:
     @cached_property
     def spread(self) -> float:
         """A length on which the tail changes."""
-        stds = [float(sample.maxima.std()) for sample in self.samples]
-        return float(np.median(stds)) or max(stds) or 1e-6 * abs(self.observed) or 1.0
+        stds = [mean_and_std(sample.maxima)[1] for sample in self.samples]
+        return median(stds) or max(stds) or 1e-6 * abs(self.observed) or 1.0
 
     def without_extracts(self, **dropped: Any) -> Self:
         """The same distribution in far less memory. It can no longer be resampled."""

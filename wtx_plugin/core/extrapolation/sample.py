@@ -66,12 +66,12 @@ class Sample:
     @property
     def duration(self) -> float:
         """The mean length of the runs."""
-        return float(self.durations.mean())
+        return float(self.durations.sum()) / len(self.durations)
 
     @property
     def constant(self) -> bool:
         """Whether all runs have the same maximum, as far as single precision can tell."""
-        return bool(np.ptp(self.maxima) <= 1e-6 * abs(self.maxima[0]))
+        return bool(self.maxima.max() - self.maxima.min() <= 1e-6 * abs(self.maxima[0]))
 
     def take(self, runs: Indices) -> Self:
         """The same bin with only, or repeatedly, these runs."""

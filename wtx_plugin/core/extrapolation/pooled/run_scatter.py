@@ -29,14 +29,16 @@ class RunScatter:
         logs: list[Array] = [np.zeros(count) for count in runs]
         shares, variances, freedom = [], [], []
         for number, table in enumerate(tables):
-            heights, count = table.heights.mean(axis=1), len(table.heights)
-            if heights.min() > 0 and heights.max() > heights.min():
-                logs[number] = np.log(heights) - np.log(heights).mean()
-                halves = (table.heights - table.heights.mean(axis=0)) / heights.mean()
+            heights, count = (table.heights[:, 0] + table.heights[:, 1]) / 2, len(table.heights)
+            if 0 < heights.min() < heights.max():
+                logs[number] = np.log(heights)
+                logs[number] -= logs[number].sum() / count
                 if count > 2:
-                    covariance = halves.T @ halves / (count - 1)
-                    shares.append(covariance[0, 1] / covariance.mean())
-                    variances.append(math.log(covariance.mean()) + 1 / (count - 1))
+                    halves = (table.heights - table.heights.sum(axis=0) / count) / (heights.sum() / count)
+                    (first, shared), (_, second) = (halves.T @ halves / (count - 1)).tolist()
+                    whole = (first + 2 * shared + second) / 4
+                    shares.append(shared / whole)
+                    variances.append(math.log(whole) + 1 / (count - 1))
                     freedom.append(count - 1)
         if not freedom:
             return cls(logs, 0.0, 0.0)
