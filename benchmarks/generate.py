@@ -64,12 +64,12 @@ def campaign(folder: Path, count: int, suffix: str, channels: int = 112) -> None
 
 
 def huge_file(path: Path) -> None:
-    """2 GB: one run, repeated."""
+    """2 GB: one run, repeated. The count is odd, so that evenly spaced probes do not all meet the same value."""
     if not path.exists():
-        head, block = packed(_series(np.random.default_rng(0), 112, 12), 1600 * ROWS)
+        head, block = packed(_series(np.random.default_rng(0), 112, 12), 1601 * ROWS)
         with open(path, "wb") as file:
             file.write(head)
-            file.writelines([block] * 1600)
+            file.writelines([block] * 1601)
 
 
 def maxima_table(path: Path, count: int) -> None:

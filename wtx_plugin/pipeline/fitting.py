@@ -31,6 +31,8 @@ from wtx_plugin.pipeline.execute import Workers, plan_of
 from wtx_plugin.pipeline.plan import Recipe
 
 _MOST_IN_A_BATCH, _DOING = 8, "Fitting"
+_SEGMENTS_A_BATCH = 5000
+"""Over all its fits. The samples of the batches that wait for a worker would otherwise fill the memory."""
 
 
 class _Task(NamedTuple):
@@ -91,10 +93,11 @@ class Fitting:
     def __call__(self, dlc: str, fits: list[TailFit]) -> None:
         done = self._here(fits) if self.pool.client is None else 0
         rest = fits[done:]
-        size = max(1, min(_MOST_IN_A_BATCH, len(rest) // (4 * self.pool.count)))
-        batches = [rest[start : start + size] for start in range(0, len(rest), size)]
-        if not batches:
+        if not rest:
             return
+        most = min(_MOST_IN_A_BATCH, _SEGMENTS_A_BATCH // len(rest[0].data.segments.durations))
+        size = max(1, min(most, len(rest) // (4 * self.pool.count)))
+        batches = [rest[start : start + size] for start in range(0, len(rest), size)]
         with (
             suppress(workers.WorkerDied),
             self.pool.share(_fit_batch, _Batches(self.pool.recipe, dlc, batches, self._task_of)) as made,

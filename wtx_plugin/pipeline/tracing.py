@@ -111,20 +111,20 @@ class Tracer:
         start, stop = np.searchsorted(run.time, [run.time[at] - SECONDS_BEFORE, run.time[at] + SECONDS_AFTER]).tolist()
         stride = max(1, -(-(stop - start) // _MOST_POINTS))
         rows = slice(start + (at - start) % stride, stop + 1, stride)
-        time, now = run.time[rows], Series("upright", [run.time[at]], colour=style.RED, size=0.6)
+        # What is drawn is copied, since a view would keep the whole channel in memory.
+        time, now = run.time[rows].copy(), Series("upright", [run.time[at]], colour=style.RED, size=0.6)
 
         name = row["channel"] + (f", blade {blade}" if blade else "")
         main = [
-            Series("line", time, values[rows], name),
+            Series("line", time, values[rows].copy(), name),
             Series("level", (), [row["characteristic"]], "characteristic value", style.RED, 0.8, "--"),
             Series("points", [run.time[at]], [values[at]], colour=style.RED, size=5),
         ]
         charts = [Chart("Time [s]", f"[{row['unit']}]", [*main, now])]
-        for unit, own in self._others(
-            row, run, blade or self._turbine.describe(self._load(row).channels[0]).blade or 1
-        ):
+        blade = blade or self._turbine.describe(self._load(row).channels[0]).blade or 1
+        for unit, own in self._others(row, run, blade, rows):
             lines = [
-                Series("line", time, each[rows], label, style.COLOURS[(number + 1) % len(style.COLOURS)], 1)
+                Series("line", time, each, label, style.COLOURS[(number + 1) % len(style.COLOURS)], 1)
                 for number, (label, each) in enumerate(own.items())
             ]
             charts.append(Chart("Time [s]", f"[{unit}]", [*lines, now]))
@@ -132,7 +132,7 @@ class Tracer:
         drawing = Stack([replace(chart, xlim=limits) for chart in charts])
         return replace(trace, row={**row, "time": float(run.time[at]), "extreme": float(values[at])}, drawing=drawing)
 
-    def _others(self, row: Row, run: Run, blade: int) -> list[tuple[str, dict[str, Array]]]:
+    def _others(self, row: Row, run: Run, blade: int, rows: slice) -> list[tuple[str, dict[str, Array]]]:
         """By unit: the companions on the same blade, then the wind, the pitch and the rotor speed."""
         companions = [(self._turbine.blades(name) or {blade: name}).get(blade, "") for name in self._companions(row)]
         wind = next((name for name in names.WIND if name in run), "")
@@ -140,5 +140,5 @@ class Tracer:
         by_unit: dict[str, dict[str, Array]] = defaultdict(dict)
         for name in (*companions, wind, pitch, "RotSpeed"):
             if name and name in run and name != row["channel"]:
-                by_unit[run.unit(name)][name] = run[name]
+                by_unit[run.unit(name)][name] = run[name][rows].copy()
         return list(by_unit.items())

@@ -82,13 +82,21 @@ def divergence(run: Run, loads: Mapping[int, str], extremes: Array) -> list[str]
     return [f"it seems to diverge: {first_few(grown, 3)} ends over {_DIVERGED:g} times as large as it was before"]
 
 
-def standstills(run: Run, loads: Mapping[int, str], extremes: Array) -> list[Standstill]:
-    """The longest stretch in which a load that otherwise varies keeps one value, for each load that has one."""
+def probes_of(values: Array) -> Array:
+    """A few values across a run. They are a copy, since a view would keep the whole channel in memory."""
+    return values[:: max(1, len(values) // _PROBES)].copy()
+
+
+def standstills(run: Run, loads: Mapping[int, str], extremes: Array, probed: Sequence[Array]) -> list[Standstill]:
+    """The longest stretch in which a load that otherwise varies keeps one value, for each load that has one.
+
+    `probed` has the `probes_of` each channel.
+    """
     rows = len(run.time)
     if rows < _FEWEST_ROWS or not loads:
         return []
     # A few probes of each load rule out nearly all, at little cost.
-    probes = np.array([run[name][:: max(1, rows // _PROBES)] for name in loads.values()])
+    probes = np.array([probed[number] for number in loads])
     repeats = np.count_nonzero(probes[:, 1:] == probes[:, :-1], axis=1).tolist()
     found = []
     for (number, name), count in zip(loads.items(), repeats, strict=True):

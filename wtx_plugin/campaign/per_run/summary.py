@@ -55,7 +55,7 @@ def summarise(
     """Check all of `channels`, so that one `ReadError` tells of them all. `deflections` are by tip clearance."""
     if len(run.time) < 2:
         run.warnings.append("it has a single row")
-    extremes, flaws = np.empty((len(channels), 2)), []
+    extremes, probed, flaws = np.empty((len(channels), 2)), [], []
     for number, name in enumerate(channels):
         try:
             values, (highest, lowest) = run[name], run.extreme_rows(name)
@@ -63,6 +63,7 @@ def summarise(
             flaws.append(str(error))
             continue
         extremes[number] = values[highest], -values[lowest]
+        probed.append(faults.probes_of(values))
     if flaws:
         more = f"; and {len(flaws) - 3} more channels" if len(flaws) > 3 else ""
         raise ReadError("; ".join(flaws[:3]) + more)
@@ -78,7 +79,7 @@ def summarise(
         held_settings(run),
         extremes,
         faults.early_extremes(run, channels, extremes),
-        faults.standstills(run, loads, extremes),
+        faults.standstills(run, loads, extremes, probed),
         {name: unit for name, unit in stored.items() if unit != run.unit(name)},
         run.warnings,
         {name: _undeflected(run, name, tip) for name, tip in deflections.items() if name in run and tip in run},
