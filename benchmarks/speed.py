@@ -145,7 +145,7 @@ def scale(folder: Path, _: argparse.Namespace) -> None:
     steps, twelve, many = [*TABLES, "extrapolation"], generate.NAMES[:12], 'dlc = "1.1"\nfiles = "many/*.outb"'
     huge, maxima = 'dlc = "1.1"\nfiles = "huge_ws12.outb"', 'dlc = "1.1"\nmaxima = "maxima.csv"\nwind_channel = "wind"'
     jobs = {
-        "1,000 files of 14 channels, with extrapolation": wtx_run(
+        "1,000 files, 12 of 14 channels, with extrapolation": wtx_run(
             folder, steps, twelve, many.replace("*", "*0"), cache=True
         ),
         "10,000 such files": wtx_run(folder, steps, twelve, many, cache=True),
@@ -168,7 +168,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--other", type=Path, help="a checkout of another version, for the README example")
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
