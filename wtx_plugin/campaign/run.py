@@ -9,6 +9,7 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ReadError, did_you_mean
 from wtx_plugin.campaign.catalog import Catalog, invalid_reason
+from wtx_plugin.core.stats.moments import mean_of
 from wtx_plugin.io import names, units
 from wtx_plugin.io.series.source import Source
 
@@ -105,7 +106,7 @@ class Run:
             if name not in self._extremes:
                 self._extremes[name] = self._checked_extremes(name, values)
                 # Now the values are in the processor's cache. Later, the same sum takes several times as long.
-                self._means[name] = float(np.add.reduce(values)) / len(values)
+                self._means[name] = mean_of(values)
         except ReadError as error:
             raise ReadError(f"channel {name}: {error}") from None
         values.flags.writeable = False

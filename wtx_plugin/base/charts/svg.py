@@ -144,7 +144,8 @@ def _marks(series: Series, x: Array, y: Array) -> str:
     count = len(tenths) // 2
     colour, paths = escape(series.colour), []
     if series.kind != "points":
-        starts = [0][:count] if is_whole else np.flatnonzero(~np.append(False, known[:-1])[known]).tolist()
+        # A line starts again after each gap.
+        starts = [0] if is_whole and count else np.flatnonzero(~np.append(False, known)[:-1][known]).tolist()
         line = "".join("M%d %d" + " %d %d" * (stop - start - 1) for start, stop in pairwise([*starts, count])) % tenths
         dash = " ".join(each if each == "none" else f"{10 * float(each):g}" for each in _DASHES[series.dash].split())
         stroke = f'fill="none" stroke="{colour}" stroke-width="{12 * series.size:g}" stroke-dasharray="{dash}"'

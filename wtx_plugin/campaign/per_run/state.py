@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.base.errors import ReadError
 from wtx_plugin.campaign.run import Run
-from wtx_plugin.core.stats.moments import mean_and_std
+from wtx_plugin.core.stats.moments import mean_and_std, mean_of
 from wtx_plugin.io import names, units
 
 _ACROSS = {"Wind1VelX": "Wind1VelY", "WindHubVelX": "WindHubVelY", "WindVxi": "WindVyi", "WindDiskVelX": "WindDiskVelY"}
@@ -52,28 +50,24 @@ def wind_of(run: Run, asked: str | None) -> Wind:
     x = run[name]
     if across := _across(run, name):
         y = run[across]
-        angle = math.atan2(_mean(y), _mean(x))
+        angle = math.atan2(mean_of(y), mean_of(x))
         along, lateral = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
-        speed = max(_mean(along), 0.1)
+        speed = max(mean_of(along), 0.1)
         error = _std(lateral) / speed * math.sqrt(2 * _LATERAL_LENGTH / speed / max(run.duration, 1))
         return _described(along, -math.degrees(angle), math.degrees(error))
     if names.key(name) not in map(names.key, _ACROSS):
-        return _described(x if _mean(x) >= 0 else -x)
+        return _described(x if mean_of(x) >= 0 else -x)
     magnitude = next((run[each] for each in _MAGNITUDES if each in run and not asked), None)
-    if magnitude is not None and abs(_mean(x)) < 0.95 * _mean(magnitude):
-        return _described(magnitude, math.degrees(math.acos(_mean(x) / _mean(magnitude))), 3.0)
+    if magnitude is not None and abs(mean_of(x)) < 0.95 * mean_of(magnitude):
+        return _described(magnitude, math.degrees(math.acos(mean_of(x) / mean_of(magnitude))), 3.0)
     return (
-        _described(x, 0.0, 0.0, magnitude is None) if _mean(x) >= 0 else _described(-x, 180.0, 0.0, magnitude is None)
+        _described(x, 0.0, 0.0, magnitude is None) if mean_of(x) >= 0 else _described(-x, 180.0, 0.0, magnitude is None)
     )
 
 
 def _across(run: Run, name: str) -> str | None:
     partner = next((y for x, y in _ACROSS.items() if names.key(x) == names.key(name)), None)
     return partner if partner and partner in run else None
-
-
-def _mean(values: Array) -> float:
-    return float(np.add.reduce(values)) / len(values)
 
 
 def _std(values: Array) -> float:
@@ -83,7 +77,7 @@ def _std(values: Array) -> float:
 def _described(speed: Array, direction: float = math.nan, error: float = 0.0, along_x_only: bool = False) -> Wind:
     start = speed[:10]
     is_steady = len(speed) > 20 and start.max() - start.min() <= 1e-3 * abs(start[0])
-    return Wind(_mean(speed), _std(speed), float(start[0]) if is_steady else math.nan, direction, error, along_x_only)
+    return Wind(mean_of(speed), _std(speed), float(start[0]) if is_steady else math.nan, direction, error, along_x_only)
 
 
 def held_settings(run: Run) -> dict[str, float | None]:

@@ -8,7 +8,7 @@ import scipy
 from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.base.errors import FitError
 from wtx_plugin.core.combined.envelope import directions
-from wtx_plugin.core.combined.joint import Joint, score_of
+from wtx_plugin.core.combined.joint import Convolution, Joint, score_of
 from wtx_plugin.core.stats.distributions import normal_score
 
 _REACH = 9.0
@@ -29,13 +29,16 @@ def rosenblatt(parts: Sequence[tuple[float, Joint]], u: Array) -> Array:
     joints = [joint for _, joint in parts]
     weights = [weight / total * joint.weights for weight, joint in parts]
 
-    firsts = [(joint.nataf.marginals[0], joint.shifts[:, 0], own) for joint, own in zip(joints, weights, strict=True)]
+    firsts = [
+        Convolution(joint.nataf.marginals[0], joint.shifts[:, 0], own)
+        for joint, own in zip(joints, weights, strict=True)
+    ]
 
     def above(x: Array) -> Array:
-        return np.asarray(sum(marginal.sf(x[:, None] - shifts) @ own for marginal, shifts, own in firsts))
+        return np.asarray(sum(first.sf(x) for first in firsts))
 
     def below(x: Array) -> Array:
-        return np.asarray(sum(marginal.cdf(x[:, None] - shifts) @ own for marginal, shifts, own in firsts))
+        return np.asarray(sum(first.cdf(x) for first in firsts))
 
     distinct, places = np.unique(u[:, 0].round(12), return_inverse=True)  # a circle has each twice
     x = _solve(lambda loads, _: score_of(above, below, loads), distinct, _span(joints, 0))[places]

@@ -14,7 +14,7 @@ from wtx_plugin.core.combined.spliced import Spliced
 from wtx_plugin.core.stats import periodic
 from wtx_plugin.core.stats.distributions import Family, normal_score
 from wtx_plugin.core.stats.fitting import Likelihood, LMoments
-from wtx_plugin.core.stats.nataf import Nataf
+from wtx_plugin.core.stats.nataf import Marginal, Nataf
 
 SECTORS = 72
 FEWEST_PEAKS = 30
@@ -38,7 +38,7 @@ def score_of(sf: Callable[[Array], Array], cdf: Callable[[Array], Array], x: Arr
 class Convolution:
     """A perturbation plus an independent shift. A sinusoid at even azimuths gives the arcsine convolution."""
 
-    perturbation: Family
+    perturbation: Marginal
     shifts: Array
     weights: Array
 

@@ -9,7 +9,7 @@ from wtx_plugin.base.arrays import Array, Indices
 from wtx_plugin.core.extrapolation.extremes import Extremes, Series
 from wtx_plugin.core.extrapolation.sample import Sample
 from wtx_plugin.core.stats import peaks
-from wtx_plugin.core.stats.moments import median, std_about
+from wtx_plugin.core.stats.moments import dot, mean_of, median, std_about
 
 LEVELS = 64
 _BLOCK = 30.0
@@ -78,12 +78,12 @@ class CrossingTable:
 
     @property
     def mean(self) -> float:
-        return float(self.means.sum()) / len(self.means)
+        return mean_of(self.means)
 
     @property
     def std(self) -> float:
         between_runs = self.means - self.mean
-        return math.sqrt((self.stds @ self.stds + between_runs @ between_runs) / len(self.means))
+        return math.sqrt((dot(self.stds, self.stds) + dot(between_runs, between_runs)) / len(self.means))
 
     def grid(self) -> Array:
         """Loads from the mean to the maximum, most of them below the typical maximum in case of a spike."""

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from wtx_plugin.base.arrays import Array, Indices
+from wtx_plugin.core.stats.moments import mean_of
 
 Extracts = Sequence[Array] | Array
 """An array for each run. Where all are equally long, they may be the rows of one."""
@@ -66,7 +67,7 @@ class Sample:
     @property
     def duration(self) -> float:
         """The mean length of the runs."""
-        return float(self.durations.sum()) / len(self.durations)
+        return mean_of(self.durations)
 
     @property
     def constant(self) -> bool:

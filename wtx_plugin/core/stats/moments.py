@@ -24,6 +24,11 @@ def dot(a: Array, b: Array) -> float:
     return float(a.dot(b) if len(a) <= 8192 else np.einsum("i,i", a, b))
 
 
+def mean_of(values: Array) -> float:
+    """numpy's own mean takes several times as long on a few values."""
+    return float(np.add.reduce(values) / len(values))
+
+
 def std_about(values: Array, mean: float) -> float:
     """The standard deviation of the population, given its mean. It takes one pass, unless that would lose digits."""
     variance = dot(values, values) / len(values) - mean * mean
@@ -35,7 +40,7 @@ def std_about(values: Array, mean: float) -> float:
 
 def mean_and_std(values: Array) -> tuple[float, float]:
     """Those of the population, in a third of numpy's time."""
-    mean = float(np.add.reduce(values)) / len(values)
+    mean = mean_of(values)
     return mean, std_about(values, mean)
 
 

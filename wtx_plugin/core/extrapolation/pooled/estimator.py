@@ -31,7 +31,7 @@ from wtx_plugin.core.extrapolation.pooled.redrawing import Redrawing
 from wtx_plugin.core.extrapolation.pooled.rice_tail import RiceTails
 from wtx_plugin.core.extrapolation.pooled.run_scatter import RunScatter
 from wtx_plugin.core.extrapolation.sample import Sample
-from wtx_plugin.core.stats.moments import median
+from wtx_plugin.core.stats.moments import mean_of, median
 
 _FEWEST_CROSSINGS = 4
 _ONLY_MAXIMA = {"from run maxima": "it crosses its mean too seldom to show a tail, so only run maxima are used"}
@@ -111,7 +111,7 @@ class Pooled(Estimator):
         if len(varying) > MOST_BINS:
             raise FitError(f"{len(varying)} bins are more than the {MOST_BINS} it can pool; set a wider bin_width")
         tables = [CrossingTable.of(sample) for sample in varying.values() if len(sample.extracts)]
-        if tables and median([table.counts[:, 0].sum() / len(table.counts) for table in tables]) < _FEWEST_CROSSINGS:
+        if tables and median([mean_of(table.counts[:, 0]) for table in tables]) < _FEWEST_CROSSINGS:
             return replace(self.fit([replace(sample, extracts=()) for sample in samples]), remarks=_ONLY_MAXIMA)
 
         constants = self.for_series if tables else self.for_maxima

@@ -58,7 +58,7 @@ class Redrawing:
 
     @classmethod
     def from_record(cls, record: dict[str, Any], constants: Constants) -> "Redrawing":
-        own = {key: _aligned(value) for key, value in record.items()}
+        own = {key: _copied(value) for key, value in record.items()}
         scatter = RunScatter(own.pop("logs"), own.pop("share"), own.pop("variance"))
         return cls(constants, RiceTails(*own.pop("tails")), scatter, **own)
 
@@ -97,8 +97,8 @@ class Redrawing:
         return np.asarray((times * (len(kinds) / rows.shape[1]) - np.bincount(kinds, minlength=width)) @ influence)
 
 
-def _aligned(value: Any) -> Any:
-    """A stored array may start at any byte. numpy would then add up its products in another order."""
+def _copied(value: Any) -> Any:
+    """Copies. A view would keep its whole record in memory, and at an odd address numpy sums in another order."""
     if isinstance(value, list):
-        return list(map(_aligned, value))
+        return list(map(_copied, value))
     return value.copy() if isinstance(value, np.ndarray) else value

@@ -9,6 +9,7 @@ import numpy as np
 from wtx_plugin.base.arrays import Array
 from wtx_plugin.core.extrapolation.crossings import CrossingTable
 from wtx_plugin.core.extrapolation.estimator import Draws
+from wtx_plugin.core.stats.moments import mean_of
 
 _SHARED_SCATTER = 0.3
 """The correlation between a run's halves above which runs are taken to differ in turbulence."""
@@ -32,9 +33,9 @@ class RunScatter:
             heights, count = (table.heights[:, 0] + table.heights[:, 1]) / 2, len(table.heights)
             if 0 < heights.min() < heights.max():
                 logs[number] = np.log(heights)
-                logs[number] -= logs[number].sum() / count
+                logs[number] -= mean_of(logs[number])
                 if count > 2:
-                    halves = (table.heights - table.heights.sum(axis=0) / count) / (heights.sum() / count)
+                    halves = (table.heights - table.heights.sum(axis=0) / count) / mean_of(heights)
                     (first, shared), (_, second) = (halves.T @ halves / (count - 1)).tolist()
                     whole = (first + 2 * shared + second) / 4
                     shares.append(shared / whole)
